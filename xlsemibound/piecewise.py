@@ -88,6 +88,10 @@ class Piecewise:
     def degree(self) -> int:
         return max(map(len, self.pieces)) - 1
 
+    def is_level_above(self, loss: float) -> bool:
+        """Whether it is the same for every larger loss."""
+        return len(self.pieces[-1]) == 1 and max(self.knots, default=loss) <= loss
+
     def on_piece(self, index: int, x: Any) -> Any:
         """The polynomial of one piece at `x`, which gives the one-sided limits at its ends."""
         offset, total = x - self.origins[index], 0.0

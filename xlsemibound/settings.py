@@ -48,6 +48,15 @@ class SettingRecord:
     values: tuple[int, int] = (1, 1)
     """The fewest and the most values. If it can take several, the field holds a tuple."""
 
+    @property
+    def takes_none(self) -> bool:
+        """Whether the word "none" may be given, since a blank means just that."""
+        return self.blank.casefold() in ("none", "no alae")
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return (*self.words, "none") if self.takes_none else self.words
+
 
 def setting(
     means: str, kind: Kind, *, blank: str = "", words: tuple[str, ...] = (), values: tuple[int, int] = (1, 1)
@@ -61,7 +70,7 @@ def declared(group: type[Any]) -> dict[str, SettingRecord]:
     return {each.name: each.metadata["setting"] for each in fields(group) if "setting" in each.metadata}
 
 
-def settled(group: type[_Group], given: Mapping[str, object]) -> _Group:
+def group_of(group: type[_Group], given: Mapping[str, object]) -> _Group:
     """The dataclass with those of the `given` values that are its own, each checked as declared."""
     values = {
         keyword: _checked(keyword, declaration, given[keyword])
@@ -75,7 +84,7 @@ def _says_blank(declaration: SettingRecord, given: object) -> bool:
     """Whether it is the word "none", for a setting whose blank means just that."""
     (word, *more) = given if isinstance(given, list | tuple) and given else [given]
     is_none = isinstance(word, str) and normalise(word) == "none" and not more
-    return is_none and declaration.blank.casefold() in ("none", "no alae")
+    return is_none and declaration.takes_none
 
 
 def known(name: str, keywords: Iterable[str]) -> str:

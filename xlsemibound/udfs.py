@@ -16,11 +16,9 @@ from xlsemibound.functions.bounds import (
     WORSTCASE_CURVE,
     WORSTCASE_DIST,
 )
-from xlsemibound.functions.listings import SEMIBOUND_FACTS, SEMIBOUND_LISTING
-from xlsemibound.functions.pricing import SEMIBOUND_BURN, SEMIBOUND_COMPARE, SEMIBOUND_RATIO
+from xlsemibound.functions.listings import SEMIBOUND_FACTS, SEMIBOUND_LISTING, SEMIBOUND_SUGGEST
+from xlsemibound.functions.pricing import SEMIBOUND_BURN, SEMIBOUND_COMPARE, SEMIBOUND_RATIO, SEMIBOUND_TOWER
 from xlsemibound.functions.submission import SEMIBOUND_EXPOSURE, SEMIBOUND_PRICE, SEMIBOUND_TREATY
-from xlsemibound.functions.suggestions import SEMIBOUND_SUGGEST
-from xlsemibound.functions.towers import SEMIBOUND_TOWER
 from xlsemibound.functions.why import SEMIBOUND_WHY
 from xlsemibound.functions.year import SEMIBOUND_LOADED, SEMIBOUND_YEAR
 

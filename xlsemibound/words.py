@@ -39,6 +39,11 @@ def listed(words: Iterable[str], joint: str = "and") -> str:
     return f"{', '.join(rest)} {joint} {last}" if rest else last
 
 
+def counted(number: int, noun: str) -> str:
+    """Such as "1 claim" or "1,200 claims"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def capitalised(text: str) -> str:
     """Words as they start a sentence. Only the first letter changes."""
     return text[:1].upper() + text[1:]

@@ -15,6 +15,7 @@ import time
 from collections import Counter
 
 from xlsemibound import Fact, Facts, Measure, SemiboundError, bounds, certify
+from xlsemibound.model.forms import TailMean
 from xlsemibound.model.measures import ratio_of
 from xlsemibound.verifier import verify_text
 
@@ -102,7 +103,7 @@ def judged(seed):
         solved = bounds(facts, measure)
     except SemiboundError as error:
         return "unsettled", str(error)
-    provable = [x for x in solved[measure.kind == "tail mean" :] if math.isfinite(x.value)]
+    provable = [x for x in solved[isinstance(measure.form, TailMean) :] if math.isfinite(x.value)]
     if not provable:
         return "infinite", ""
     try:

@@ -67,6 +67,13 @@ def test_flags_add_to_a_facts_file(run, tmp_path):
     assert pairs(together)[0][1] == pytest.approx(11.8441, abs=5e-5)
 
 
+def test_none_is_the_same_as_leaving_out_a_setting_whose_blank_means_none(run, tmp_path):
+    save(tmp_path, "amount\n10\n20\n45\n", "three.csv")
+    plain = run("facts three.csv")
+    assert plain[0] == 0
+    assert run("facts three.csv --alae none --index none") == plain
+
+
 def test_a_payout_file_is_a_measure(run, tmp_path):
     save(tmp_path, "loss,payout\n0,0\n40,0\n41,1\n", "payout.csv")
     found = pairs(run("bounds --mean 50 --sd 15 --payout payout.csv --format csv"))

@@ -34,6 +34,10 @@ COMMANDS = {
     "batch.xlsx": "batch policies.csv --out",
     "year.xlsx": f"year {FACTS} --count 5 --measure 'annual cost' --at 40 --width 20 --aad 10 --out",
     "treaty.xlsx": f"treaty {FACTS} --count 5 --layers layers.csv --out",
+    "burn.xlsx": "burn claims.csv --layer 50000 30000 --out",
+    "compare.xlsx": f"compare {FACTS} --layer 20 40 --fitted gamma mean=50 sd=15 --out",
+    "ratio.xlsx": f"ratio {FACTS} --measure payment --at 40 --base-at 20 --out",
+    "hill.xlsx": "hill claims.csv --out",
     "exposure.xlsx": "exposure --profile profile.csv --layers layers.csv --facts curve.csv --out",
 }
 FILES = [*COMMANDS, "values.xlsx"]

@@ -102,6 +102,8 @@ def test_pro_rata_alae_takes_each_end_of_its_range_to_the_bound_on_that_side(pla
         three(plain, "First", "annual cost") * [1.1, 1.2, 1.3]
     )
     assert three(table, "First", "chance of a loss") == approx(three(plain, "First", "chance of a loss"))
+    assert plain.loc["First", "annual cost gap"] > 0
+    assert table.loc["First", "annual cost gap"] == approx(1.3 * plain.loc["First", "annual cost gap"])
 
 
 def test_included_alae_is_the_same_as_larger_claims():

@@ -8,11 +8,11 @@ import pytest
 
 from tests.readers.saving import as_csv, save, save_workbook
 from xlsemibound import upper
-from xlsemibound.cli.facts import write_facts
 from xlsemibound.errors import InputError
 from xlsemibound.limits import MAX_FACTS
 from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.origin import InputFile, Origin
+from xlsemibound.outputs.text import write_file
 from xlsemibound.readers.facts import read_facts, read_facts_table
 from xlsemibound.readers.facts_table import facts_rows, origin_rows
 from xlsemibound.readers.payout import read_payout
@@ -94,7 +94,8 @@ def test_the_origin_survives_a_saved_file(tmp_path):
         threshold=1.208,
     )
     facts = Facts([Fact("prob above", 0.1, 0.2, 100)], mean=50).with_origin(origin)
-    write_facts(path := tmp_path / "saved.csv", facts)
+    header, *rows = facts_rows(facts)
+    write_file(path := tmp_path / "saved.csv", header, [*rows, *origin_rows(origin)])
     read = read_facts(path, Reading())
     own = InputFile("saved.csv", hashlib.sha256(path.read_bytes()).hexdigest())
     assert facts_rows(read) == facts_rows(facts)

@@ -87,6 +87,8 @@ Public Sub DescribeFunctions()
         "A level such as 90%. The facts are then ranges that all hold together with at least this probability. Blank takes the listing as the whole population.")
     DescribeFunction "SEMIBOUND_LISTING", "What was read from a claims listing: its count, total and largest claim, each row left out, and every caution. Or why it is refused.", "Semiparametric bounds", Array( _
         "A column of amounts; totals and a header are skipped. Under a header it may have others beside it: ""year"", ""limit"", ""censored"", ""count"" or ""probability"". Or bands: ""lower"", ""upper"", ""count"" and ""total"".")
+    DescribeFunction "SEMIBOUND_SUGGEST", "Starting values that suit a listing: round knots, layers, deductibles and caps, and a fitted curve. The rows are always the same. None of them is a fact.", "Semiparametric bounds", Array( _
+        "The listing, as for SEMIBOUND_FACTS.")
     DescribeFunction "SEMIBOUND_BURN", "Each layer's hits and observed cost per claim, with a confidence interval for that layer alone. The interval is valid for any distribution and any number of claims.", "Semiparametric bounds", Array( _
         "The listing, as for SEMIBOUND_FACTS: one column of amounts, or a table under a header.", _
         "One row for each layer: width, attachment, share. A blank width is unlimited and a blank share is 100%. Under a header, a column may name the layers.", _
@@ -103,6 +105,10 @@ Public Sub DescribeFunctions()
         "The base cover's deductible or attachment. Blank in a policy means no deductible.", _
         "The base cover's largest covered loss; for a layer, its width. Blank means no cap.", _
         "Growth of the loss under the first cover alone. With equal terms, this gives leveraged trend.")
+    DescribeFunction "SEMIBOUND_TOWER", "An exhibit of bounds on each layer of a tower. The total is bounded jointly, not summed.", "Semiparametric bounds", Array( _
+        "The facts table, with columns fact, value, high, at, cap, coinsurance. Two columns are enough for facts such as mean, sd, min, max and mode.", _
+        "One row for each layer: width, attachment, share. A blank width is unlimited and a blank share is 100%. Under a header, a column may name the layers.", _
+        "The expected number of claims, which turns costs per loss into costs for the period.")
     DescribeFunction "SEMIBOUND_PRICE", "A submission priced: each layer's burning cost, estimate, bounds and technical premium. Look its columns up by heading. Other parts give the experience by year, the assumptions and the cautions.", "Semiparametric bounds", Array( _
         "The loss run, with its header. It may be blank if there is a profile.", _
         "One row for each layer: width, attachment, share. Under a header, columns may add name, aad, aal, reinstatements and rate. They may also add quote, brokerage and expenses.", _
@@ -119,12 +125,6 @@ Public Sub DescribeFunctions()
         "The risk profile, under a header: sum insured or limit, premium and loss ratio.", _
         "One row for each layer: width, attachment, share. Under a header, columns may add name, aad, aal, reinstatements and rate.", _
         "What is known of the destruction ratio, such as a swiss re curve; for casualty, of the ground-up loss.")
-    DescribeFunction "SEMIBOUND_SUGGEST", "Starting values that suit a listing: round knots, layers, deductibles and caps, and a fitted curve. The rows are always the same. None of them is a fact.", "Semiparametric bounds", Array( _
-        "The listing, as for SEMIBOUND_FACTS.")
-    DescribeFunction "SEMIBOUND_TOWER", "An exhibit of bounds on each layer of a tower. The total is bounded jointly, not summed.", "Semiparametric bounds", Array( _
-        "The facts table, with columns fact, value, high, at, cap, coinsurance. Two columns are enough for facts such as mean, sd, min, max and mode.", _
-        "One row for each layer: width, attachment, share. A blank width is unlimited and a blank share is 100%. Under a header, a column may name the layers.", _
-        "The expected number of claims, which turns costs per loss into costs for the period.")
     DescribeFunction "SEMIBOUND_WHY", "OK, or the sentence behind the error that a function gives with these arguments. Where the function gives a table, it is the first error in that table.", "Semiparametric bounds", Array( _
         "The name of the function, in quotation marks: ""SEMIBOUND_UPPER"", or just ""upper"".", _
         "That function's first argument, as it is in the call.", _

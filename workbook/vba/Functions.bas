@@ -50,6 +50,10 @@ Public Function SEMIBOUND_LISTING(claims)
     SEMIBOUND_LISTING = CallFunction("SEMIBOUND_LISTING", Array(claims), True)
 End Function
 
+Public Function SEMIBOUND_SUGGEST(claims)
+    SEMIBOUND_SUGGEST = CallFunction("SEMIBOUND_SUGGEST", Array(claims), False)
+End Function
+
 Public Function SEMIBOUND_BURN(claims, layers, Optional confidence)
     SEMIBOUND_BURN = CallFunction("SEMIBOUND_BURN", Array(claims, layers, confidence), False)
 End Function
@@ -62,6 +66,10 @@ Public Function SEMIBOUND_RATIO(facts, measure, Optional at, Optional cap, Optio
     SEMIBOUND_RATIO = CallFunction("SEMIBOUND_RATIO", Array(facts, measure, at, cap, base_at, base_cap, trend), False)
 End Function
 
+Public Function SEMIBOUND_TOWER(facts, layers, Optional claim_count)
+    SEMIBOUND_TOWER = CallFunction("SEMIBOUND_TOWER", Array(facts, layers, claim_count), False)
+End Function
+
 Public Function SEMIBOUND_PRICE(claims, layers, settings, Optional experience, Optional facts, Optional profile, Optional profile_facts, Optional part)
     SEMIBOUND_PRICE = CallFunction("SEMIBOUND_PRICE", Array(claims, layers, settings, experience, facts, profile, profile_facts, part), False)
 End Function
@@ -72,14 +80,6 @@ End Function
 
 Public Function SEMIBOUND_EXPOSURE(profile, layers, facts)
     SEMIBOUND_EXPOSURE = CallFunction("SEMIBOUND_EXPOSURE", Array(profile, layers, facts), False)
-End Function
-
-Public Function SEMIBOUND_SUGGEST(claims)
-    SEMIBOUND_SUGGEST = CallFunction("SEMIBOUND_SUGGEST", Array(claims), False)
-End Function
-
-Public Function SEMIBOUND_TOWER(facts, layers, Optional claim_count)
-    SEMIBOUND_TOWER = CallFunction("SEMIBOUND_TOWER", Array(facts, layers, claim_count), False)
 End Function
 
 Public Function SEMIBOUND_WHY(function_, Optional first, Optional second, Optional third, Optional fourth, Optional fifth, Optional sixth, Optional seventh, Optional eighth, Optional ninth, Optional tenth, Optional eleventh)

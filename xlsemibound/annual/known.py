@@ -38,7 +38,7 @@ class KnownYear:
     ) -> None:
         self._law, self._layer, self._cover = law, layer, Cover(layer.attachment, layer.limit, trend)
         self._count = Frequency((count.low + count.high) / 2, Frequency.of(count, 1).dispersion)
-        self._share = 1.0 if layer.share is None else layer.share
+        self._share = layer.placed
         self._start = layer.aad or 0.0
         self._top = self._start + layer.annual_limit
         self._reaching = float(law.sf(layer.attachment / self._cover.growth)) if layer.limit else 0.0

@@ -6,7 +6,7 @@ Every fact we state is the mean of a rising function of the loss, so it lies bet
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -76,3 +76,15 @@ def population_envelope(
         Atoms(np.append(least, floors[places]), np.append(1.0, band.low[::-1])),
         Atoms(np.append(ceilings[places], most), np.append(1.0, band.high[::-1])),
     )
+
+
+class WeightsAbove:
+    """The weight of the claims above any amount."""
+
+    def __init__(self, sizes: Array, weights: Array) -> None:
+        order = np.argsort(sizes)
+        self._sizes, self._sums = sizes[order], np.append(np.cumsum(weights[order][::-1])[::-1], 0.0)
+
+    def above(self, amounts: Array, side: Literal["left", "right"] = "right") -> Array:
+        """With the side "left", claims at the amount count too."""
+        return self._sums[np.searchsorted(self._sizes, amounts, side=side)]

@@ -119,10 +119,8 @@ class Experience:
                 )
         for row in self.stated:
             if row.record.setting is Setting.MIN and row.low != self.settings.min:
-                raise InputError(
-                    row.placed(
-                        f"Beside claims, the min is their reporting threshold: give it as {option('min')}."
-                    )
+                raise row.refusal(
+                    f"Beside claims, the min is their reporting threshold: give it as {option('min')}."
                 )
 
     def _check_count(self) -> None:
@@ -250,16 +248,14 @@ class Experience:
         stated = []
         for row in self.stated:
             if row.is_tail and row.at is not None and row.at < self.threshold:
-                value, high = (row.shape, None) if row.shape else (row.low, row.high)
-                stated.append(Fact(row.name, value, high, float(f"{self.threshold:.12g}"), place=row.place))
+                stated.append(row.tail_from(float(f"{self.threshold:.12g}")))
             elif row.record.setting is not Setting.MIN:
                 stated.append(row)
         besides = self.stated.origin
-        origin = replace(
-            origin,
-            notes=(*origin.notes, *self.table.notes, *besides.notes, *self._basis(origin.confidence)),
-            cautions=(*origin.cautions, *self._count_cautions, *besides.cautions),
-            files=(*origin.files, *self.table.files, *besides.files),
+        origin = origin.plus(
+            notes=(*self.table.notes, *besides.notes, *self._basis(origin.confidence)),
+            cautions=(*self._count_cautions, *besides.cautions),
+            files=(*self.table.files, *besides.files),
         )
         return Facts([*rows, *stated]).with_origin(origin)
 

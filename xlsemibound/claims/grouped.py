@@ -21,7 +21,7 @@ from xlsemibound.families.component import Array
 from xlsemibound.limits import MAX_CLAIMS
 from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.origin import Origin
-from xlsemibound.words import amount
+from xlsemibound.words import amount, counted
 
 
 def facts_from_bands(
@@ -91,7 +91,7 @@ def facts_from_bands(
             add_edge("prob at least", index, bottom)
         if math.isfinite(top):
             add_edge("prob above", index + 1, top)
-    source = f"{amount(reaching[0])} claims in {weights.size} band{'s' if weights.size > 1 else ''}"
+    source = f"{amount(reaching[0])} claims in {counted(weights.size, 'band')}"
     check_row_count(len(rows))
     return Facts(rows).with_origin(Origin(source, level, tuple(notes)))
 

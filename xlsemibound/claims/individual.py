@@ -21,7 +21,7 @@ from xlsemibound.claims.threshold import apparent_threshold
 from xlsemibound.families.component import Array
 from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.origin import Origin
-from xlsemibound.words import amount
+from xlsemibound.words import amount, counted
 
 _MOST_KNOTS = 24
 # Raw moments hold a narrow listing's spread in their last digits, so their ranges are rounded outward.
@@ -99,7 +99,7 @@ def facts_from_claims(
         rows, notes = [row, *rows], [*notes, note]
     noun = "claim" if shares is None else "amount"
     origin = Origin(
-        f"a listing of {amounts.size:,} {noun}{'s' if amounts.size > 1 else ''}",
+        f"a listing of {counted(amounts.size, noun)}",
         level,
         tuple(notes),
         largest=largest,

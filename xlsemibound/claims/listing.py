@@ -24,6 +24,7 @@ from xlsemibound.errors import InputError
 from xlsemibound.families.component import Array
 from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.origin import InputFile, Origin, Unit
+from xlsemibound.words import counted
 
 _MOST_NAMED = 10
 
@@ -93,8 +94,7 @@ class Listing:
     """The reporting threshold, in the money of the amounts."""
     source: str = ""
     """Such as '371 claims in column "size" of claims.csv, rows 2 to 372'."""
-    file: str = ""
-    sha256: str = ""
+    files: tuple[InputFile, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
     notes: tuple[str, ...] = ()
     """Sentences on how it was read."""
@@ -119,12 +119,14 @@ class Listing:
 
     def size_in_words(self) -> str:
         """Such as "371 claims". Probabilities do not say how many there were."""
-        size, plural = self.amounts.size, "" if self.amounts.size == 1 else "s"
         if self.weights is None:
-            return f"{size:,} claim{plural}"
-        if self.has_probabilities:
-            return f"{size:,} amount{plural} with weights"
-        return f"{self.weights.sum():,.0f} claims of {size:,} amount{plural}"
+            return counted(self.amounts.size, "claim")
+        amounts = counted(self.amounts.size, "amount")
+        return (
+            f"{amounts} with weights"
+            if self.has_probabilities
+            else f"{self.weights.sum():,.0f} claims of {amounts}"
+        )
 
     def in_row(self, claim: int) -> str:
         """Words to follow a claim in a message."""
@@ -220,8 +222,7 @@ class Listing:
         else:
             found = self._yearly_facts(knots, checks.confidence_level(confidence), max)
             rows, notes = [], [period_note(period, counts)]
-        cautions = (*found.origin.cautions, *count_cautions(period.first, counts, expected))
-        origin = replace(found.origin, notes=(*found.origin.notes, *notes), cautions=cautions)
+        origin = found.origin.plus(notes=notes, cautions=count_cautions(period.first, counts, expected))
         return Facts([*found, *rows]).with_origin(self.traced(origin))
 
     def traced(self, origin: Origin) -> Origin:
@@ -232,7 +233,7 @@ class Listing:
             notes=(*self.notes, *origin.notes),
             cautions=(*self.cautions, *origin.cautions),
             left_out=tuple(rows.sentence() for rows in self.left_out),
-            files=(InputFile(self.file, self.sha256),) if self.file else (),
+            files=self.files,
             unit=self.unit,
             currency=self.currency,
         )

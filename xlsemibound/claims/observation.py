@@ -85,12 +85,8 @@ def _on_listing(listing: Listing, measure: Measure) -> float:
 
 def _ends_by(measure: Measure, loss: float) -> bool:
     """Whether the measure treats every loss from this one up alike."""
-    parts = [measure.payoff(), *([measure.denominator()] if isinstance(measure.form, Ratio) else [])]
     return all(
-        len(part.pieces[-1]) == 1
-        and max(part.knots, default=loss) <= loss
-        and math.isclose(part(loss), part.pieces[-1][0])
-        for part in parts
+        part.is_level_above(loss) and math.isclose(part(loss), part.pieces[-1][0]) for part in measure.parts()
     )
 
 

@@ -9,11 +9,12 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from xlsemibound.claims.envelope import WeightsAbove
 from xlsemibound.families.component import Array
 
 # A bet of size b suits a count of about 8 / b^2. These span 1 to ten million claims, with most of the stake
@@ -80,10 +81,10 @@ class Rates:
         return self._reporting[np.maximum(np.searchsorted(self.steps, sizes) - 1, 0)]
 
     @cached_property
-    def _surely(self) -> _WeightsAbove:
+    def _surely(self) -> WeightsAbove:
         """The claims that are certainly above their year's threshold, each at its least weight."""
         sure = self.floors > self._own
-        return _WeightsAbove(self.floors[sure], self.counts[sure] / self.exposure_at(self.ceilings[sure]))
+        return WeightsAbove(self.floors[sure], self.counts[sure] / self.exposure_at(self.ceilings[sure]))
 
     def by_year(self) -> tuple[Array, Array]:
         """Each year's count above its own threshold, and the count that all the years together suggest."""
@@ -132,12 +133,10 @@ class Rates:
         """The least and the most that the weighted count can be, from each edge to the next."""
         low = np.append(self._surely.above(edges[1:], side="left"), 0.0)
         starts = np.maximum(self.floors, np.nextafter(self._own, math.inf))
-        high = _WeightsAbove(starts, self.counts / self.exposure_at(starts)).above(edges)
+        high = WeightsAbove(starts, self.counts / self.exposure_at(starts)).above(edges)
         # A claim that may or may not be above the edge weighs most if it is only just above.
         ends = np.maximum(self.ceilings, starts)
-        unsure = _WeightsAbove(ends, self.counts).above(edges) - _WeightsAbove(starts, self.counts).above(
-            edges
-        )
+        unsure = WeightsAbove(ends, self.counts).above(edges) - WeightsAbove(starts, self.counts).above(edges)
         return low, high + unsure / self._reporting[step]
 
     def _poisson_limits(
@@ -172,18 +171,6 @@ class Rates:
         # The Poisson limits are about this many standard errors out, squared.
         errors = math.sqrt(max(student, 4 - 2 * math.log(miss)))
         return np.asarray(errors * np.sqrt(self.contagion * self._squares) / self._reporting)
-
-
-class _WeightsAbove:
-    """The weight of the claims above any amount."""
-
-    def __init__(self, sizes: Array, weights: Array) -> None:
-        order = np.argsort(sizes)
-        self._sizes, self._sums = sizes[order], np.append(np.cumsum(weights[order][::-1])[::-1], 0.0)
-
-    def above(self, amounts: Array, side: Literal["left", "right"] = "right") -> Array:
-        """With the side "left", claims at the amount count too."""
-        return self._sums[np.searchsorted(self._sizes, amounts, side=side)]
 
 
 def _widened(seen: Array, limit: Array, spread: Array) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlsemibound.claims.band import confidence_band
-from xlsemibound.claims.envelope import Atoms, Envelope
+from xlsemibound.claims.envelope import Atoms, Envelope, WeightsAbove
 from xlsemibound.errors import InputError
 from xlsemibound.families.component import Array
 from xlsemibound.settings import advice, option
@@ -49,8 +49,8 @@ def product_limit(
     sizes, places = np.unique(amounts[whole], return_inverse=True)
     stopping = np.bincount(places, weights[whole], sizes.size)
     # A claim that reached its limit at some size says nothing of whether it would have stopped just there.
-    passing = _weight_above(amounts, weights, sizes) - _weight_above(
-        deductibles, weights, np.nextafter(sizes, -math.inf)
+    passing = WeightsAbove(amounts, weights).above(sizes) - WeightsAbove(deductibles, weights).above(
+        sizes, "left"
     )
     passing[passing < 1e-12 * weights.sum()] = 0.0
     largest = float(amounts[weights > 0].max())
@@ -64,12 +64,6 @@ def product_limit(
     if left:
         sizes, masses = np.append(sizes, largest), np.append(masses, left)
     return ProductLimit(sizes, masses, np.append(np.zeros(sizes.size - 1, dtype=bool), left > 0))
-
-
-def _weight_above(values: Array, weights: Array, sizes: Array) -> Array:
-    order = np.argsort(values)
-    above = np.append(np.cumsum(weights[order][::-1])[::-1], 0.0)
-    return above[np.searchsorted(values[order], sizes, side="right")]
 
 
 def _refuse_gap(amounts: Array, deductibles: Array) -> None:

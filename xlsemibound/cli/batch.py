@@ -4,12 +4,13 @@ import sys
 from argparse import Namespace
 from concurrent.futures import BrokenExecutor
 
-from xlsemibound.cli.console import check_output, run_of, tell, tell_origin, write_text
+from xlsemibound.cli.console import UNCHARTED, check_output, run_of, tell, tell_origin
 from xlsemibound.cli.syntax.common import solver_options
 from xlsemibound.cli.syntax.listing import reading
 from xlsemibound.errors import UnsettledError
 from xlsemibound.model.vocabulary import measure_name
 from xlsemibound.outputs.safe_write import safe_write
+from xlsemibound.outputs.text import write_file
 from xlsemibound.pricing.batch import price_book
 from xlsemibound.pricing.book_report import write_book
 from xlsemibound.pricing.priced_book import PricedBook
@@ -19,7 +20,7 @@ from xlsemibound.tables.reading import Reading
 
 
 def batch(options: Namespace) -> int:
-    suffix = check_output(options, options.out, (".csv", ".xlsx", ".json"))
+    suffix = check_output(options, options.out, UNCHARTED)
     solver, shared = solver_options(options), None
     if options.facts is not None:
         shared = read_facts(options.facts, Reading(options.facts_sheet, options.decimal))
@@ -42,9 +43,7 @@ def batch(options: Namespace) -> int:
         if suffix == ".xlsx":
             write_book(draft, priced, rows, run_of(options))
         else:
-            header = [*book.layout.names, *priced.header]
-            texts = (cell for row in (header, *book.rows) for cell in row if isinstance(cell, str))
-            write_text(draft, header, rows, marked=suffix == ".csv" and not all(map(str.isascii, texts)))
+            write_file(draft, [*book.layout.names, *priced.header], rows)
     return _tell_results(priced, options.out)
 
 

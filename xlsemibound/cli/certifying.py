@@ -5,7 +5,7 @@ import os
 from argparse import Namespace
 from collections.abc import Sequence
 
-from xlsemibound.cli.console import check_output, text_file
+from xlsemibound.cli.console import check_output
 from xlsemibound.cli.syntax.common import solver_options
 from xlsemibound.errors import ImpossibleFactsError, InputError, SemiboundError
 from xlsemibound.model.facts import Facts
@@ -44,8 +44,8 @@ def _write_certificate(options: Namespace, facts: Facts, measure: Measure) -> li
     from xlsemibound.certificate import certify
 
     certificate = certify(facts, measure, options=solver_options(options))
-    with safe_write(options.certificate, options.force) as draft, text_file(draft) as file:
-        file.write(json.dumps(certificate, indent=1, allow_nan=False) + "\n")
+    with safe_write(options.certificate, options.force) as draft:
+        draft.write_bytes(json.dumps(certificate, indent=1, allow_nan=False).encode() + b"\n")
     # Rounded outward, and wider than the table where the facts are on the edge.
     sentence = f"The certificate proves {certificate['lower']} to {certificate['upper']}."
     if isinstance(measure.form, TailMean) and "proof" in certificate:

@@ -10,19 +10,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TextIO
 
 from xlsemibound.errors import InputError
 from xlsemibound.model.cautions import cautions_on_all
 from xlsemibound.model.measures import Measure
 from xlsemibound.model.origin import InputFile, Origin
-from xlsemibound.outputs.exhibit import Exhibit
+from xlsemibound.outputs.exhibit import SUFFIXES, Exhibit
 from xlsemibound.outputs.safe_write import check_writable
 from xlsemibound.outputs.text import WRITERS
 from xlsemibound.outputs.trail import source_sentence
 from xlsemibound.pricing.basis import Basis
 
-REPORTS = (".xlsx", ".png", ".csv", ".json")
+UNCHARTED = (".xlsx", ".csv", ".json")
 _INPUTS = (
     "facts",
     "claims",
@@ -37,7 +36,7 @@ _INPUTS = (
 _MOST_TROUBLES = 5
 
 
-def check_out(options: Namespace, suffixes: Sequence[str] = REPORTS) -> None:
+def check_out(options: Namespace, suffixes: Sequence[str] = SUFFIXES) -> None:
     """Refuse an --out that could not be written, before any work is done."""
     if options.out is not None:
         check_output(options, options.out, suffixes)
@@ -46,7 +45,9 @@ def check_out(options: Namespace, suffixes: Sequence[str] = REPORTS) -> None:
 def show(options: Namespace, exhibit: Exhibit, *, table_printed: bool = False) -> int:
     """Save and print an exhibit as the options ask, say what goes with it, and give the exit status."""
     if options.out is not None:
-        with_trail(options, exhibit).save(options.out, force=options.force)
+        command, files = run_of(options)
+        traced = replace(exhibit, origin=exhibit.origin.plus(files=files), command=command)
+        traced.save(options.out, force=options.force)
     if options.format == "table":
         print("\n".join(["", *exhibit.sentences()]) if table_printed else exhibit.text())
     else:
@@ -61,14 +62,6 @@ def show(options: Namespace, exhibit: Exhibit, *, table_printed: bool = False) -
     if len(troubles) > _MOST_TROUBLES:
         tell([f"xlsemibound: {len(troubles) - _MOST_TROUBLES:,} more rows lack a figure."])
     return 1 if troubles else 0
-
-
-def with_trail(options: Namespace, exhibit: Exhibit) -> Exhibit:
-    """The exhibit with the command that made it, and the hash of each file that the command names."""
-    command, files = run_of(options)
-    return replace(
-        exhibit, origin=replace(exhibit.origin, files=(*exhibit.origin.files, *files)), command=command
-    )
 
 
 def run_of(options: Namespace) -> tuple[str, list[InputFile]]:
@@ -142,18 +135,3 @@ def check_output(options: Namespace, path: str, suffixes: Sequence[str] = ()) ->
             raise InputError(f"{path} is the file being read, and would be lost. Choose another name.")
     check_writable(path, options.force)
     return suffix
-
-
-@contextmanager
-def text_file(path: Path, marked: bool = False) -> Iterator[TextIO]:
-    """A UTF-8 file to write. Excel reads accents in a CSV file rightly only if it is `marked` as UTF-8."""
-    with path.open("w", encoding="utf-8-sig" if marked else "utf-8", errors="replace", newline="") as file:
-        yield file
-
-
-def write_text(
-    path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], marked: bool = False
-) -> None:
-    """Write rows as CSV or JSON, as the name ends."""
-    with text_file(path, marked) as file:
-        WRITERS[path.suffix.lower()[1:]](file, header, rows)

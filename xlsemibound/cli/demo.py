@@ -9,7 +9,6 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from xlsemibound.cli.console import text_file
 from xlsemibound.cli.parser import parse
 from xlsemibound.cli.question import submission_of
 from xlsemibound.cli.workbook import WRITERS
@@ -18,7 +17,7 @@ from xlsemibound.model.facts import Facts
 from xlsemibound.model.measures import Measure
 from xlsemibound.outputs.exhibit import Exhibit
 from xlsemibound.outputs.safe_write import safe_write
-from xlsemibound.outputs.text import write_csv, write_table
+from xlsemibound.outputs.text import write_file, write_table
 from xlsemibound.pricing.basis import Basis
 from xlsemibound.pricing.bounds import bounds
 from xlsemibound.pricing.quote import quote
@@ -48,8 +47,8 @@ def demo(options: Namespace) -> int:
     paths = _unused_paths(Path(options.folder))
     sweep = _price_policy()
     for name, (header, *rows) in {"claims.csv": example(), "layers.csv": _LAYERS}.items():
-        with safe_write(paths[name]) as draft, text_file(draft) as file:
-            write_csv(file, [str(heading) for heading in header], rows)
+        with safe_write(paths[name]) as draft:
+            write_file(draft, header, rows)
     command = f"treaty --claims {paths['claims.csv'].name} --layers {paths['layers.csv'].name} {_OPTIONS}"
     print("2. A treaty, from a simulated loss run and a view on its tail.\n", flush=True)
     with chdir(options.folder):

@@ -10,6 +10,7 @@ from xlsemibound import __version__
 from xlsemibound.cli.syntax import bounds, hosts, listing, pricing, showing, year
 from xlsemibound.errors import InputError
 from xlsemibound.limits import MAX_QUERIES
+from xlsemibound.words import capitalised
 
 _NEGATIVE = re.compile(r"-([0-9.]|inf)", re.IGNORECASE)
 _EXAMPLE = "Try: xlsemibound bounds --mean 50 --sd 15 --max 100 --measure payment --at 40 --cap 80"
@@ -44,7 +45,7 @@ def _parser() -> _Parser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(name: str, module: str, summary: str) -> argparse.ArgumentParser:
-        description = f"{summary[0].upper()}{summary[1:]}."
+        description = f"{capitalised(summary)}."
         added = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
         added.set_defaults(run=(module, name))
         return added

@@ -5,7 +5,7 @@ from argparse import ArgumentTypeError, Namespace
 from xlsemibound.claims import hill as estimator
 from xlsemibound.claims.listing import Listing
 from xlsemibound.cli.certifying import check_certificate, proved_pairs
-from xlsemibound.cli.console import check_out, show, tell
+from xlsemibound.cli.console import UNCHARTED, check_out, show, tell
 from xlsemibound.cli.question import read_basis, submission_of
 from xlsemibound.cli.syntax.common import number, solver_options
 from xlsemibound.cli.syntax.listing import reading
@@ -16,19 +16,18 @@ from xlsemibound.model.origin import Origin
 from xlsemibound.outputs.document import Supplement
 from xlsemibound.outputs.exhibit import Exhibit
 from xlsemibound.pricing import comparison
-from xlsemibound.pricing.burning_cost import USUAL_CONFIDENCE, burning_cost
+from xlsemibound.pricing.burning_cost import burning_cost
 from xlsemibound.pricing.ratios import RATIO_TERMS, ratio_exhibit, ratio_measure
+from xlsemibound.pricing.settings import USUAL_CONFIDENCE
 from xlsemibound.pricing.workings import hill_plot, hill_table
 from xlsemibound.readers.curves import read_curve
 from xlsemibound.readers.programme import Programme, read_programme
 from xlsemibound.readers.queries import broadcast
 from xlsemibound.settings import flag
 
-_WRITTEN = (".xlsx", ".csv", ".json")
-
 
 def burn(options: Namespace) -> int:
-    check_out(options, _WRITTEN)
+    check_out(options, UNCHARTED)
     programme, listing = _programme(options), _listing(options, "moments", "knots")
     if options.confidence == "none":
         raise InputError("burn gives a confidence interval, so --confidence needs a level, such as 90%.")
@@ -37,7 +36,7 @@ def burn(options: Namespace) -> int:
 
 
 def compare(options: Namespace) -> int:
-    check_out(options, _WRITTEN)
+    check_out(options, UNCHARTED)
     programme, curve = _programme(options), _curve(options)
     basis = read_basis(options, programme.layers(), priced=True)
     exhibit = comparison.compare(basis.facts, programme, curve, options=solver_options(options))
@@ -45,7 +44,7 @@ def compare(options: Namespace) -> int:
 
 
 def ratio(options: Namespace) -> int:
-    check_out(options, _WRITTEN)
+    check_out(options, UNCHARTED)
     _, queries = broadcast({flag(term): getattr(options, term) for term in RATIO_TERMS})
     measures = [ratio_measure(options.measure, *query) for query in queries]
     check_certificate(options, measures)

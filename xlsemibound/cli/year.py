@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from xlsemibound.annual import AnnualMeasure
 from xlsemibound.annual.kinds import YEAR_TERMS
-from xlsemibound.cli.console import check_out, progress, show
+from xlsemibound.cli.console import UNCHARTED, check_out, progress, show
 from xlsemibound.cli.question import read_basis, refuse_without_count
 from xlsemibound.cli.syntax.common import solver_options
 from xlsemibound.cli.syntax.listing import reading
@@ -15,11 +15,9 @@ from xlsemibound.readers.payout import read_payout
 from xlsemibound.readers.queries import broadcast
 from xlsemibound.settings import flag
 
-_WRITTEN = (".xlsx", ".csv", ".json")
-
 
 def year(options: Namespace) -> int:
-    check_out(options, _WRITTEN)
+    check_out(options, UNCHARTED)
     given = [term for term in YEAR_TERMS if getattr(options, term)]
     _, queries = broadcast({flag(term): getattr(options, term) for term in given})
     terms = [dict(zip(given, query, strict=True)) for query in queries]

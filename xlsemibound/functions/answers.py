@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from xlsemibound.errors import InputError, SemiboundError, UnsettledError, error_text
+from xlsemibound.errors import InputError, UnsettledError, error_text
 from xlsemibound.model.bound import Side
 from xlsemibound.model.distribution import (
     CURVE_HEADER,
@@ -80,9 +80,9 @@ def _in_rows(cells: list[float | str], width: int) -> Rows:
 
 
 def _distribution(facts: Facts, measure: Measure, side: Side) -> Distribution:
-    (outcome,) = solve([(facts, measure, side)])
-    if isinstance(outcome, SemiboundError):
-        raise outcome
+    from xlsemibound.pricing.bounds import settled
+
+    (outcome,) = settled(facts, [measure], [side])
     if not math.isfinite(outcome.value):
         raise infinite_bound(side)
     return outcome.distribution

@@ -25,3 +25,9 @@ ANNUAL_LAYERS = (
     "One row for each layer: width, attachment, share. Under a header, columns may add name, aad, aal, "
     "reinstatements and rate."
 )
+
+
+ANNUAL_FACTS = {
+    "facts": "The facts table of one loss, with a row claim count: the expected number in a year. The count "
+    "is Poisson unless a row claim count variance says otherwise.",
+}

@@ -1,4 +1,4 @@
-"""A listing as rows for a sheet: its facts with their remarks, and an account of what was read."""
+"""A listing as rows for a sheet: its facts with their remarks, what was read, and starting values."""
 
 from dataclasses import replace
 
@@ -6,8 +6,10 @@ from xlsemibound.claims import Listing
 from xlsemibound.limits import MAX_CELL_TEXT
 from xlsemibound.model.facts import Facts
 from xlsemibound.model.origin import Origin
+from xlsemibound.pricing.suggestions import starting_layers, suggestions
 from xlsemibound.readers.facts_table import facts_rows, origin_rows
-from xlsemibound.tables.cells import Rows
+from xlsemibound.readers.remains import remains
+from xlsemibound.tables.cells import Cells, Rows, as_grid
 
 
 def listing_facts_rows(listing: Listing, found: Facts) -> Rows:
@@ -30,3 +32,12 @@ def summary_rows(listing: Listing) -> Rows:
 
 def _fitted(text: str) -> str:
     return text if len(text) <= MAX_CELL_TEXT else f"{text[: MAX_CELL_TEXT - 3]}..."
+
+
+def start_rows(claims: Cells, listing: Listing) -> Rows:
+    """What the template starts from, for the `listing` that was read from the cells `claims`."""
+    found = suggestions(listing)
+    for k, (width, attachment) in enumerate(starting_layers(listing), 1):
+        found |= {f"width {k}": width, f"attachment {k}": attachment}
+    rows: Rows = [["label", "value"], ["remains", remains(as_grid(claims), listing)]]
+    return rows + [[label, value] for label, value in found.items()]

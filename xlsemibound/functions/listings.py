@@ -1,4 +1,4 @@
-"""From a listing of claims to facts, and to an account of how it was read."""
+"""From a listing of claims to facts, to an account of how it was read, and to starting values."""
 
 import math
 
@@ -58,3 +58,18 @@ def SEMIBOUND_LISTING(claims: Cells) -> Rows:
     from xlsemibound.readers.listing import cells_listing
 
     return summary_rows(cells_listing(claims))
+
+
+@worksheet_function(
+    {"claims": "The listing, as for SEMIBOUND_FACTS."}, example="=SEMIBOUND_SUGGEST(A1:B501)", spills=True
+)
+def SEMIBOUND_SUGGEST(claims: Cells) -> Rows:
+    """Starting values that suit a listing: round knots, layers, deductibles and caps, and a fitted curve.
+
+    The rows are always the same. None of them is a fact.
+    """
+    from xlsemibound.pricing.suggestions import LABELS, suggestions
+    from xlsemibound.readers.listing import cells_listing
+
+    found = suggestions(cells_listing(claims))
+    return [[label, found.get(label, "")] for label in LABELS]

@@ -1,4 +1,4 @@
-"""Observed costs per claim, the test of a fitted curve, and the ratio of two covers."""
+"""Layers per loss: a tower, observed costs, the test of a fitted curve, and the ratio of two covers."""
 
 from collections.abc import Sequence
 
@@ -19,6 +19,9 @@ _COMPARE = (FACTS | LAYERS) | {
     "curve": "Rows of label and value: family (lognormal, gamma, Weibull, Pareto, Lomax, generalised Pareto "
     "or Burr), its parameters by name, and optionally a threshold and the prob above it.",
 }
+_TOWER = (FACTS | LAYERS) | {
+    "claim_count": "The expected number of claims, which turns costs per loss into costs for the period.",
+}
 _RATIO = FACTS | {
     "measure": 'An expected cost, such as "payment", "layer" or "limited". Both covers are of this kind.',
     "at": "The cover's deductible or attachment. Blank in a policy means no deductible.",
@@ -35,7 +38,8 @@ def SEMIBOUND_BURN(claims: Cells, layers: Cells, confidence: Cells = None) -> Ro
 
     The interval is valid for any distribution and any number of claims.
     """
-    from xlsemibound.pricing.burning_cost import USUAL_CONFIDENCE, burning_cost
+    from xlsemibound.pricing.burning_cost import burning_cost
+    from xlsemibound.pricing.settings import USUAL_CONFIDENCE
     from xlsemibound.readers.listing import cells_listing
 
     level = optional_number(one_cell(confidence, "confidence"), "confidence")
@@ -85,3 +89,13 @@ def _number(term: float | InputError | None) -> float | None:
     if isinstance(term, InputError):
         raise term
     return term
+
+
+@worksheet_function(_TOWER, example="=SEMIBOUND_TOWER(A1:B4, D2:F4, 12)", spills=True)
+def SEMIBOUND_TOWER(facts: Cells, layers: Cells, claim_count: Cells = None) -> Rows:
+    """An exhibit of bounds on each layer of a tower. The total is bounded jointly, not summed."""
+    from xlsemibound.pricing.towers import tower
+
+    known = read_facts(facts)
+    count = optional_number(one_cell(claim_count, "claim_count"), "claim_count")
+    return tower(known, layers, count).cells(remarks=True)

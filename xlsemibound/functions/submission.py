@@ -1,13 +1,10 @@
 """A treaty: from a whole submission, from facts alone, or from a risk profile alone."""
 
-import hashlib
-import pickle
 import textwrap
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from xlsemibound.errors import InputError, UnsettledError
-from xlsemibound.functions.arguments import ANNUAL_LAYERS
+from xlsemibound.functions.arguments import ANNUAL_FACTS, ANNUAL_LAYERS
 from xlsemibound.functions.declarations import worksheet_function
 from xlsemibound.limits import MAX_CELL_TEXT
 from xlsemibound.readers.facts_layout import names_a_fact
@@ -17,6 +14,7 @@ from xlsemibound.tables.cells import (
     Rows,
     as_grid,
     filled_rows,
+    fingerprint,
     is_blank,
     is_heading,
     one_cell,
@@ -38,11 +36,7 @@ _PRICE = {
     "profile_facts": "What is known of the exposure curve, such as a swiss re curve.",
     "part": '"layers", "experience", "assumptions" or "cautions". Blank means the layers.',
 }
-_TREATY = {
-    "facts": "The facts table of one loss, with a row claim count: the expected number in a year. The count "
-    "is Poisson unless a row claim count variance says otherwise.",
-    "layers": ANNUAL_LAYERS,
-}
+_TREATY = ANNUAL_FACTS | {"layers": ANNUAL_LAYERS}
 _EXPOSURE = {
     "profile": _PRICE["profile"],
     "layers": ANNUAL_LAYERS,
@@ -140,9 +134,7 @@ def _given(cells: Cells) -> Cells:
 
 
 def _priced(submission: "Submission", tables: tuple[Cells, ...]) -> "Treaty":
-    mark = b""
-    with suppress(pickle.PicklingError, TypeError):  # what cannot be pickled is simply priced again
-        mark = hashlib.sha256(pickle.dumps(tables, pickle.HIGHEST_PROTOCOL)).digest()
+    mark = fingerprint(*tables)
     if mark in _last_priced:
         return _last_priced[mark]
     exhibit = submission.price()
@@ -182,8 +174,7 @@ def _as_read(submission: "Submission", claims: Cells, wanted: str) -> Rows:
     """The parts that need no price, so that a sheet can build the other inputs on them."""
     import numpy as np
 
-    from xlsemibound.functions.listing_rows import listing_facts_rows, summary_rows
-    from xlsemibound.functions.suggestions import start_rows
+    from xlsemibound.functions.listing_rows import listing_facts_rows, start_rows, summary_rows
 
     if (listing := submission.listing) is None:
         raise InputError("There are no claims. Paste the loss run, with its header.")
@@ -196,7 +187,11 @@ def _as_read(submission: "Submission", claims: Cells, wanted: str) -> Rows:
     if listing.years is None:
         return [["year", "claims", "amount"]]
     first, last = submission.settings.adjustments.years or (listing.years.min(), listing.years.max())
-    counts = np.ones(listing.years.size) if listing.weights is None else listing.weights
-    years = {year: listing.years == year for year in range(first, last + 1)}
-    rows = [[year, counts[its].sum(), counts[its] @ listing.amounts[its]] for year, its in years.items()]
-    return [["year", "claims", "amount"], *np.array(rows, dtype=float).tolist()]
+    inside = listing.keeping((listing.years >= first) & (listing.years <= last), "outside the years")
+    assert inside.years is not None
+    counts = np.ones(inside.years.size) if inside.weights is None else inside.weights
+    sums = (
+        np.bincount(inside.years - first, each, last - first + 1)
+        for each in (counts, counts * inside.amounts)
+    )
+    return [["year", "claims", "amount"], *np.column_stack([np.arange(first, last + 1.0), *sums]).tolist()]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from xlsemibound.errors import InputError, SemiboundError
-from xlsemibound.functions.arguments import ANNUAL_LAYERS, QUERY
+from xlsemibound.functions.arguments import ANNUAL_FACTS, ANNUAL_LAYERS, QUERY
 from xlsemibound.functions.declarations import worksheet_function
 from xlsemibound.model.bound import Bounds
 from xlsemibound.model.options import as_options
@@ -21,11 +21,7 @@ from xlsemibound.tables.cells import (
     refuse_error,
 )
 
-_FACTS = {
-    "facts": "The facts table of one loss, with a row claim count: the expected number in a year. The count "
-    "is Poisson unless a row claim count variance says otherwise.",
-}
-_YEAR = _FACTS | {
+_YEAR = ANNUAL_FACTS | {
     "measure": '"annual cost", "annual premium", "annual sd", "annual at risk", "annual tvar", "largest '
     'above" or "largest at risk". Or two columns: the year\'s total, and a payout on it.',
     "at": "The attachment of each loss; for largest above, the threshold. Blank means from the ground up.",

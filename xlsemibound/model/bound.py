@@ -211,10 +211,6 @@ class Bounds(NamedTuple):
         """The cautions."""
         return self.cautions
 
-    @property
-    def out_of_time(self) -> bool:
-        return False
-
     def mapped(self, rising: Callable[[float], float]) -> Bounds:
         """The same bounds on a rising function of the measure."""
         return Bounds(self.lower.mapped(rising), self.upper.mapped(rising))

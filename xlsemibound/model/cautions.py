@@ -11,9 +11,8 @@ from itertools import pairwise
 
 from xlsemibound.errors import InputError
 from xlsemibound.model.facts import Fact, Facts
-from xlsemibound.model.forms import Expectation, Quantile, Ratio, TailMean
+from xlsemibound.model.forms import Expectation, Quantile, TailMean
 from xlsemibound.model.measures import Measure
-from xlsemibound.piecewise import Piecewise
 from xlsemibound.words import amount, percent
 
 # A mistaken unit is out by 1,000 or more, and a real layer seldom starts at ten times the largest claim.
@@ -132,11 +131,6 @@ def _knots(facts: Facts) -> list[float]:
     return [place for place in places if 0 < place < math.inf]
 
 
-def _payoff(fact: Fact) -> Piecewise:
-    assert fact.measure is not None
-    return fact.measure.payoff()
-
-
 def _below_threshold(facts: Facts, measure: Measure) -> str:
     origin, record, at = facts.origin, measure.record, measure.terms.at
     # A typed min is often just the least possible loss, and then a cover from the ground up is no mistake.
@@ -188,7 +182,7 @@ def _end_of_losses(fact: Fact, facts: Facts) -> float:
     """The amount above which this fact leaves no probability, or infinity."""
     if fact.measure is None or fact.order or (fact.high != 0 and fact.low not in (1, facts.exact_mean)):
         return math.inf
-    payoff = _payoff(fact)
+    payoff = fact.measure.payoff()
     if not payoff.knots or payoff.degree > 1:
         return math.inf
     knot, first, last = payoff.knots[0], payoff.pieces[0], payoff.pieces[-1]
@@ -231,15 +225,9 @@ def _all_end_by(facts: Facts, loss: float) -> bool:
     def ends(fact: Fact) -> bool:
         if fact.record.level:
             return fact.high <= loss
-        if fact.summed:
-            return len(fact.summed.payoff().pieces[-1]) == 1 and max(fact.knots, default=loss) <= loss
-        if fact.measure is None:
-            return fact.record.setting is not None
-        parts = [
-            fact.measure.payoff(),
-            *([fact.measure.denominator()] if isinstance(fact.measure.form, Ratio) else []),
-        ]
-        return all(len(part.pieces[-1]) == 1 and max(part.knots, default=loss) <= loss for part in parts)
+        if measure := fact.measure or fact.summed:
+            return all(part.is_level_above(loss) for part in measure.parts())
+        return fact.record.setting is not None
 
     return all(map(ends, facts))
 

@@ -44,6 +44,7 @@ class StatedRow(Protocol):
     @property
     def summed(self) -> Measured | None: ...
     def placed(self, message: str) -> str: ...
+    def refusal(self, message: str) -> InputError: ...
 
 
 Level = Callable[[StatedRow, ClaimCount | None], float]
@@ -124,12 +125,10 @@ def of_measure(fact: StatedRow, known: Known) -> list[FactCondition]:
 def of_year(fact: StatedRow, known: Known) -> list[FactCondition]:
     """A year's figure over the number of losses. Of a range of numbers, each end takes the wider."""
     if (count := known.count) is None:
-        raise InputError(
-            fact.placed(
-                f"'{fact.name}' is about a year, so a figure per loss needs the number of losses. Add a "
-                "'claim count', or a 'frequency' at the min; or ask for a year's figure, such as the annual "
-                "cost."
-            )
+        raise fact.refusal(
+            f"'{fact.name}' is about a year, so a figure per loss needs the number of losses. Add a "
+            "'claim count', or a 'frequency' at the min; or ask for a year's figure, such as the annual "
+            "cost."
         )
     low, high = fact.low / count.high, fact.high / count.low if count.low else math.inf
     assert fact.summed is not None

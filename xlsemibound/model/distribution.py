@@ -14,6 +14,7 @@ from xlsemibound.errors import InputError
 from xlsemibound.families.component import Array, Component
 from xlsemibound.families.point import Point
 from xlsemibound.piecewise import Piecewise
+from xlsemibound.words import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,11 +52,8 @@ class Distribution:
 
     def __repr__(self) -> str:
         kinds = " and ".join(sorted({part.kind.partition(",")[0] for part in self.components}))
-        count = len(self.components)
-        return (
-            f"<Distribution of {count} {kinds} component{'s' if count > 1 else ''}: "
-            f"mean {self.mean():.6g}, sd {self.std():.6g}>"
-        )
+        parts = counted(len(self.components), f"{kinds} component")
+        return f"<Distribution of {parts}: mean {self.mean():.6g}, sd {self.std():.6g}>"
 
     def mean(self) -> float:
         return math.fsum(weight * part.mean for weight, part in self._pairs())

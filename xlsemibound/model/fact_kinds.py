@@ -157,29 +157,25 @@ def _check_threshold(loss: float) -> None:
 def _level_of_period(fact: StatedRow, count: ClaimCount | None) -> float:
     """P(largest > x) = 1 - G(1 - P(X > x)), with G the count's generating function, inverted."""
     if count is None:
-        raise InputError(fact.placed("'return period' needs 'claim count', the expected losses in a year."))
+        raise fact.refusal("'return period' needs 'claim count', the expected losses in a year.")
     if count.low < count.high:
-        raise InputError(fact.placed("'return period' needs one 'claim count', not a range."))
+        raise fact.refusal("'return period' needs one 'claim count', not a range.")
     assert fact.at is not None
     level = 1 - count.exceedance_at(1 / fact.at)
     if not 0 < level < 1:
         reason = "a year with any loss at all is rarer" if level <= 0 else "it is too remote to work with"
-        raise InputError(
-            fact.placed(
-                f"A return period of {amount(fact.at)} years says nothing beside a 'claim count' of "
-                f"{amount(count.low)}: {reason}. Correct the count, or leave this row out."
-            )
+        raise fact.refusal(
+            f"A return period of {amount(fact.at)} years says nothing beside a 'claim count' of "
+            f"{amount(count.low)}: {reason}. Correct the count, or leave this row out."
         )
     return level
 
 
 def _only_for_exposure(fact: StatedRow, known: Known) -> list[FactCondition]:
-    raise InputError(
-        fact.placed(
-            f"'{fact.name}' describes the destruction ratio of a risk profile, so only exposure rating can "
-            "use it. Give it to SEMIBOUND_EXPOSURE or as a profile's facts; elsewhere state points of the "
-            "scale as 'ler'."
-        )
+    raise fact.refusal(
+        f"'{fact.name}' describes the destruction ratio of a risk profile, so only exposure rating can "
+        "use it. Give it to SEMIBOUND_EXPOSURE or as a profile's facts; elsewhere state points of the "
+        "scale as 'ler'."
     )
 
 

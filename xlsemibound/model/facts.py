@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass
 from itertools import islice
+from operator import attrgetter
 from typing import Any, assert_never
 
 from xlsemibound.errors import InputError
@@ -21,7 +22,7 @@ from xlsemibound.model.measures import Measure
 from xlsemibound.model.origin import Origin
 from xlsemibound.model.tails import ExponentialTail, MonotoneTail, ParetoTail, Tail, is_endless
 from xlsemibound.piecewise import Piecewise
-from xlsemibound.words import amount, percent
+from xlsemibound.words import amount, capitalised, percent
 
 _LOWER_ENDS, _UPPER_ENDS = (Setting.MIN, Setting.COMPONENT_MIN), (Setting.MAX, Setting.COMPONENT_MAX)
 _OWN_COMPONENTS = (Setting.MODE, Setting.SHAPE, Setting.FAMILY)
@@ -84,7 +85,7 @@ class Fact:
             if record.setting is not Setting.SHAPE:
                 self._read_range(value, high)
         except InputError as error:
-            raise InputError(self.placed(str(error))) from None
+            raise self.refusal(str(error)) from None
         if record.moment:
             _set(self, "order", record.moment.order or int(self.at or 0))
 
@@ -192,6 +193,11 @@ class Fact:
         vars(other).update(stands_for=stated, place=stated.place)
         return other
 
+    def tail_from(self, start: float) -> Fact:
+        """The same view on the tail, above another threshold."""
+        value, high = (self.shape, None) if self.shape else (self.low, self.high)
+        return Fact(self.name, value, high, start, place=self.place)
+
     def moved(self, low: float, high: float) -> Fact:
         """The same row with another range, which is not checked."""
         other = copy(self)
@@ -201,7 +207,10 @@ class Fact:
 
     def placed(self, message: str) -> str:
         """A message about this row, led by its place if it has one."""
-        return f"{self.place[:1].upper()}{self.place[1:]}: {message}" if self.place else message
+        return f"{capitalised(self.place)}: {message}" if self.place else message
+
+    def refusal(self, message: str) -> InputError:
+        return InputError(self.placed(message))
 
     def label(self) -> str:
         """The fact's name and terms, without its value."""
@@ -341,7 +350,7 @@ class Facts:
             case Setting.TAIL_ALPHA:
                 row = rows[0]
                 if row.high == 0:
-                    raise InputError(row.placed("No distribution has a tail alpha of 0. Allow a higher one."))
+                    raise row.refusal("No distribution has a tail alpha of 0. Allow a higher one.")
                 _set(self, "tail", ParetoTail(row.at or 0.0, max(row.low, 0.0), row.high))
             case Setting.FAMILY:
                 _set(self, "family", (_only(rows).name, rows[0].low))
@@ -379,36 +388,26 @@ class Facts:
         row = _only([row for row in self.rows if row.is_tail])
         for other in self.rows:
             if other.record.setting in _OWN_COMPONENTS and not other.is_tail:
-                raise InputError(
-                    row.placed(
-                        f"'{row.describe()}' cannot be used with '{other.describe()}'. Keep one of them."
-                    )
+                raise row.refusal(
+                    f"'{row.describe()}' cannot be used with '{other.describe()}'. Keep one of them."
                 )
         if tail.start == -math.inf:
-            raise InputError(
-                row.placed(f"'{row.describe()}' needs its threshold in 'at', as there is no min.")
-            )
+            raise row.refusal(f"'{row.describe()}' needs its threshold in 'at', as there is no min.")
         if tail.start < self.min:
-            raise InputError(
-                row.placed(
-                    f"'{row.describe()}' starts below the min of {amount(self.min, 10)}, where there are no "
-                    "losses. Start it at the min or above."
-                )
+            raise row.refusal(
+                f"'{row.describe()}' starts below the min of {amount(self.min, 10)}, where there are no "
+                "losses. Start it at the min or above."
             )
         if self.max < math.inf and is_endless(tail):
             way_out = "give 'high' as inf" if isinstance(tail, ParetoTail) else "use the shape 'convex'"
-            raise InputError(
-                row.placed(
-                    f"'{row.describe()}' never ends, so it cannot stop at the max of {amount(self.max, 10)}. "
-                    f"Leave out the max and cap the cover instead, or {way_out}."
-                )
+            raise row.refusal(
+                f"'{row.describe()}' never ends, so it cannot stop at the max of {amount(self.max, 10)}. "
+                f"Leave out the max and cap the cover instead, or {way_out}."
             )
         if tail.start >= self.max:
-            raise InputError(
-                row.placed(
-                    f"'{row.describe()}' starts at or beyond the max of {amount(self.max, 10)}, so it says "
-                    "nothing. Start it lower, or leave one of them out."
-                )
+            raise row.refusal(
+                f"'{row.describe()}' starts at or beyond the max of {amount(self.max, 10)}, so it says "
+                "nothing. Start it lower, or leave one of them out."
             )
 
     def _apply_count_variance(self, row: Fact) -> None:
@@ -417,7 +416,7 @@ class Facts:
                 raise InputError("'claim count variance' needs 'claim count', its mean. Add one.")
             _set(self, "count", ClaimCount(self.count.low, self.count.high, row.low))
         except InputError as error:
-            raise InputError(row.placed(str(error))) from None
+            raise row.refusal(str(error)) from None
 
     def _count_from_frequency(self) -> ClaimCount | None:
         rows = [row for row in self.rows if row.name == "frequency" and (row.at or 0.0) <= self.min]
@@ -429,11 +428,11 @@ class Facts:
     def _apply_contagion(self, row: Fact) -> None:
         count = self.count
         if count and count.variance is not None:
-            raise InputError(row.placed("'contagion' and 'claim count variance' say the same. Keep one."))
+            raise row.refusal("'contagion' and 'claim count variance' say the same. Keep one.")
         if count and count.low == count.high:
             _set(self, "count", ClaimCount(count.low, count.low, count.low + row.low * count.low**2))
         elif not self.is_yearly:
-            raise InputError(row.placed("'contagion' needs one exact 'claim count', or a 'frequency'."))
+            raise row.refusal("'contagion' needs one exact 'claim count', or a 'frequency'.")
         elif count:
             _set(self, "count", ClaimCount(count.low, count.high, contagion=row.low))
 
@@ -445,26 +444,20 @@ class Facts:
             _set(self, "min", kind.low)
         if self.min > kind.low or self.max < math.inf:
             row = settings[Setting.MIN if self.min > kind.low else Setting.MAX][0]
-            raise InputError(
-                row.placed(
-                    f"'{name}' has the support {amount(kind.low)} to infinity, and {row.describe()} cuts "
-                    "into it. Use 'component min' and 'component max' instead."
-                )
+            raise row.refusal(
+                f"'{name}' has the support {amount(kind.low)} to infinity, and {row.describe()} cuts "
+                "into it. Use 'component min' and 'component max' instead."
             )
         if self.min < kind.low:
-            raise InputError(
-                settings[Setting.MIN][0].placed(
-                    f"'{name}' allows losses from 0 to infinity only. For negative losses use 'normal sd'."
-                )
+            raise settings[Setting.MIN][0].refusal(
+                f"'{name}' allows losses from 0 to infinity only. For negative losses use 'normal sd'."
             )
         if kind.about_a_mode and (self.mode is None or self.mode[0] != self.mode[1]):
-            raise InputError(family.placed(f"'{name}' needs an exact 'mode'. Add one."))
+            raise family.refusal(f"'{name}' needs an exact 'mode'. Add one.")
         if self.symmetric or (self.mode is not None and not kind.about_a_mode):
-            raise InputError(
-                family.placed(
-                    f"'{name}' cannot be combined with a 'mode' or 'shape', which is a family of its own. "
-                    "Keep one; SEMIBOUND_ALPHA finds a lognormal mixture with one peak."
-                )
+            raise family.refusal(
+                f"'{name}' cannot be combined with a 'mode' or 'shape', which is a family of its own. "
+                "Keep one; SEMIBOUND_ALPHA finds a lognormal mixture with one peak."
             )
         if self.components[0] > self.components[1]:
             raise InputError("'component min' is above 'component max'. Swap them.")
@@ -523,12 +516,10 @@ def as_facts(facts: Facts) -> Facts:
 
 
 def _only(rows: list[Fact]) -> Fact:
-    first = rows[0]
+    first, stated = rows[0], attrgetter("name", "low", "high", "at", "shape")
     for row in rows[1:]:
-        if (row.name, row.low, row.high, row.at, row.shape) != (
-            *(first.name, first.low, first.high, first.at, first.shape),
-        ):
-            raise InputError(
-                row.placed(f"'{row.describe()}' cannot be used with '{first.describe()}'. Keep one of them.")
+        if stated(row) != stated(first):
+            raise row.refusal(
+                f"'{row.describe()}' cannot be used with '{first.describe()}'. Keep one of them."
             )
     return first

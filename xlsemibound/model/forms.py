@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from xlsemibound.piecewise import Piecewise
 
@@ -22,14 +22,11 @@ Payoff: TypeAlias = Callable[[Terms], Piecewise]
 class Expectation:
     """E payoff(X)."""
 
-    label: ClassVar[str] = "expectation"
-
 
 @dataclass(frozen=True)
 class Ratio:
     """E payoff(X) / E denominator(X), over the distributions that make the denominator positive."""
 
-    label: ClassVar[str] = "ratio"
     denominator: Payoff
     over_mean: bool = False
     """Whether the denominator is the loss itself, so that an exact mean leaves an expectation."""
@@ -41,7 +38,6 @@ class Ratio:
 class Spread:
     """The variance of the loss, or its `root`."""
 
-    label: ClassVar[str] = "spread"
     root: bool
 
 
@@ -49,14 +45,10 @@ class Spread:
 class Quantile:
     """The value at risk of a payoff that is continuous and never falls."""
 
-    label: ClassVar[str] = "quantile"
-
 
 @dataclass(frozen=True)
 class TailMean:
     """The TVaR of a payoff that is continuous and never falls."""
-
-    label: ClassVar[str] = "tail mean"
 
 
 Form: TypeAlias = Expectation | Ratio | Spread | Quantile | TailMean

@@ -87,6 +87,11 @@ class Layer:
         return math.inf if self.aal is None else self.aal
 
     @property
+    def placed(self) -> float:
+        """The share, which is 1 if none was given."""
+        return 1.0 if self.share is None else self.share
+
+    @property
     def rate_cell(self) -> float | str | None:
         """The rate as a table shows it: a list of rates is text, such as "50%, 100%"."""
         return ", ".join(map(percent, self.rate)) if isinstance(self.rate, tuple) else self.rate
@@ -94,7 +99,7 @@ class Layer:
     def recovery(self, totals: ArrayLike) -> Array:
         """What a year recovers, for each sum of what its losses pay: after the annual terms and the share."""
         paid = np.clip(np.asarray(totals, dtype=float) - (self.aad or 0.0), 0.0, self.annual_limit)
-        return np.asarray(paid * (1.0 if self.share is None else self.share))
+        return np.asarray(paid * self.placed)
 
     @property
     def measure(self) -> Measure:

@@ -14,8 +14,6 @@ from xlsemibound.model.measure_kinds import CUSTOM_MEASURE, MEASURE_KINDS, Measu
 from xlsemibound.piecewise import Piecewise, trended
 from xlsemibound.words import amount, percent
 
-__all__ = ["CUSTOM", "TERMS", "Measure", "as_measure", "as_number", "check_level", "ratio_of"]
-
 CUSTOM = CUSTOM_MEASURE.name
 TERMS = ("at", "cap", "coinsurance", "trend", "level")
 _set = object.__setattr__
@@ -109,11 +107,6 @@ class Measure:
         return self.record.name
 
     @property
-    def kind(self) -> str:
-        """The form in a word: "expectation", "ratio", "spread", "quantile" or "tail mean"."""
-        return self.form.label
-
-    @property
     def terms(self) -> Terms:
         cap, share = self.cap, self.coinsurance
         return Terms(self.at or 0.0, math.inf if cap is None else cap, 1.0 if share is None else share)
@@ -140,6 +133,10 @@ class Measure:
 
     def _trended(self, function: Piecewise) -> Piecewise:
         return trended(function, self.trend) if self.trend else function
+
+    def parts(self) -> list[Piecewise]:
+        """The payoff, and a ratio's denominator too."""
+        return [self.payoff(), self.denominator()] if isinstance(self.form, Ratio) else [self.payoff()]
 
     def describe(self) -> str:
         """The question in words, since 'limit' means different things to different people."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 
 class InputFile(NamedTuple):
@@ -43,3 +44,8 @@ class Origin:
     """The least deductible, if each claim was listed only above its own."""
     unit: Unit | None = None
     currency: str = ""
+
+    def plus(self, **more: Iterable[object]) -> Origin:
+        """The same trail with `more` notes, cautions, rows left out or files after its own."""
+        longer: dict[str, Any] = {name: (*getattr(self, name), *added) for name, added in more.items()}
+        return replace(self, **longer)

@@ -5,7 +5,7 @@ import math
 from xlsemibound.errors import InputError
 from xlsemibound.model.facts import Facts
 from xlsemibound.model.layer import Layer
-from xlsemibound.words import amount, percent
+from xlsemibound.words import amount, capitalised, percent
 
 LARGEST_RATIO = 1.5
 """Losses with a mean up to this may be shares of a premium or of a sum insured."""
@@ -26,7 +26,7 @@ def refuse_percentage(share: float, place: str, facts: Facts | None) -> None:
     """Refuse an amount that was written as a percentage, unless the `facts` are about ratios."""
     if share and not (facts is not None and are_ratios(facts)):
         raise InputError(
-            f"{place[:1].upper()}{place[1:]} is a percentage, {percent(share)}, where an amount is needed. "
+            f"{capitalised(place)} is a percentage, {percent(share)}, where an amount is needed. "
             f"Multiply it by the value that it is a share of; or write {amount(share)} if that is the amount."
         )
 

@@ -12,12 +12,10 @@ from xlsemibound.words import amount
 def refuse_unlisted(facts: Facts, measure: Measure) -> None:
     """Refuse a cover or a ratio in which losses too small to have been listed would count."""
     start = facts.origin.listed_above
-    is_ratio = isinstance(measure.form, Ratio)
-    if not start or not (is_ratio or measure.record.is_policy):
+    if not start or not (isinstance(measure.form, Ratio) or measure.record.is_policy):
         return
     unlisted = start * np.array([0.5, 1 - 1e-9])
-    parts = [measure.payoff(), measure.denominator()] if is_ratio else [measure.payoff()]
-    if any(part(unlisted).any() for part in parts):
+    if any(part(unlisted).any() for part in measure.parts()):
         least = start * (1 + max(measure.trend or 0.0, 0.0))
         raise InputError(
             f"Losses up to {amount(start, 10)} were never listed, and {measure.describe()} depends on them. "

@@ -28,8 +28,8 @@ def for_year(facts: Facts, attachment: float, top: float = math.inf, *, cost_onl
     """
     if not facts.is_yearly:
         return facts
-    if _has_stated_count(facts) and facts.count and facts.count.low == facts.count.high:
-        return _divided(facts, facts.count.low)
+    if count := _exact_count(facts):
+        return _divided(facts, count)
     floor, most = _floor(facts)
     if attachment < floor * (1 - _SAME_AMOUNT):
         raise InputError(
@@ -48,20 +48,17 @@ def for_year(facts: Facts, attachment: float, top: float = math.inf, *, cost_onl
 
 def least_counted(facts: Facts) -> float:
     """The least loss above which the facts limit the number of losses in a year."""
-    if not facts.is_yearly or (
-        _has_stated_count(facts) and facts.count and facts.count.low == facts.count.high
-    ):
+    if not facts.is_yearly or _exact_count(facts):
         return facts.min
     floor, most = _floor(facts)
-    return (
-        floor
-        if most < math.inf
-        else min(knot for row in facts for knot in (*row.knots, 2 * floor) if knot > floor)
-    )
+    if most < math.inf:
+        return floor
+    return min(knot for row in facts for knot in (*row.knots, 2 * floor) if knot > floor)
 
 
-def _has_stated_count(facts: Facts) -> bool:
-    return any(row.record.setting is Setting.COUNT for row in facts)
+def _exact_count(facts: Facts) -> float | None:
+    """The 'claim count', if it is stated as one number."""
+    return next((row.low for row in facts if row.record.setting is Setting.COUNT and row.exact), None)
 
 
 def _size_rows(facts: Facts) -> list[Fact]:
@@ -80,11 +77,9 @@ def _floor(facts: Facts) -> tuple[float, float]:
     if facts.count and facts.min >= 0:
         return facts.min, facts.count.high
     if sizes:
-        raise InputError(
-            sizes[0].placed(
-                f"'{sizes[0].describe()}' is about every loss, so beside 'frequency' or 'annual cost' it "
-                "needs their number, and a min of 0 or more. Add a 'claim count', which may be a wide range."
-            )
+        raise sizes[0].refusal(
+            f"'{sizes[0].describe()}' is about every loss, so beside 'frequency' or 'annual cost' it "
+            "needs their number, and a min of 0 or more. Add a 'claim count', which may be a wide range."
         )
     limited = [row for row in facts if row.record.yearly and row.high < math.inf]
     if not limited:
@@ -134,8 +129,7 @@ def _padded(facts: Facts, floor: float, count: float) -> Facts:
             least = row.low if floor == facts.min else 0.0
             rows.append(Fact("frequency", least, row.high, floor).per_loss(count).standing_for(row))
         elif row.is_tail and facts.tail:
-            value, high = (row.shape, None) if row.shape else (row.low, row.high)
-            rows.append(Fact(row.name, value, high, max(facts.tail.start, floor), place=row.place))
+            rows.append(row.tail_from(max(facts.tail.start, floor)))
         elif setting in (Setting.MAX, Setting.CONTAGION):
             rows.append(row)
     return Facts([*rows, *_of_true_losses(facts, floor)])
@@ -158,22 +152,18 @@ def _of_true_losses(facts: Facts, floor: float) -> list[Fact]:
     exact = {"mean": facts.exact_mean is not None, "sd": any(row.exact and row.order == 2 for row in sizes)}
     for row in sizes:
         if lacking := [name for name in sorted(row.record.needs) if not exact[name]]:
-            raise InputError(
-                row.placed(
-                    f"Beside 'frequency' or 'annual cost', '{row.name}' needs one exact {lacking[0]}, or one "
-                    "exact 'claim count'. Give either."
-                )
+            raise row.refusal(
+                f"Beside 'frequency' or 'annual cost', '{row.name}' needs one exact {lacking[0]}, or one "
+                "exact 'claim count'. Give either."
             )
     rows = []
     for fact, function, low, high, *_ in constraints_of(facts) if sizes else ():
         if fact.record.yearly:
             continue
         if not math.isclose(function(floor), function.on_piece(bisect_right(function.knots, floor), floor)):
-            raise InputError(
-                fact.placed(
-                    f"'{fact.describe()}' tells a loss at the min from one just above it, which needs one "
-                    "exact 'claim count' beside 'frequency' or 'annual cost'. Give that, or leave it out."
-                )
+            raise fact.refusal(
+                f"'{fact.describe()}' tells a loss at the min from one just above it, which needs one "
+                "exact 'claim count' beside 'frequency' or 'annual cost'. Give that, or leave it out."
             )
         sides = [(low, 0.0, 0.0)] if low == high else [(low, 0.0, math.inf), (high, None, 0.0)]
         rows += [

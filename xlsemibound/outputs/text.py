@@ -43,14 +43,13 @@ def write_table(stream: TextIO, header: Sequence[str], rows: Iterable[Sequence[o
 WRITERS = {"table": write_table, "csv": write_csv, "json": write_json}
 
 
-def write_file(path: Path, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+def write_file(path: Path, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
     """Write rows as CSV or JSON, as the name ends."""
-    form = path.suffix.lower()[1:]
-    texts = (cell for row in chain([header], rows) for cell in row if isinstance(cell, str))
-    # Excel reads accents in a CSV file rightly only if it is marked as UTF-8.
-    marked = form == "csv" and not all(map(str.isascii, texts))
-    with path.open("w", encoding="utf-8-sig" if marked else "utf-8", errors="replace", newline="") as file:
-        WRITERS[form](file, header, rows)
+    stream = io.StringIO()
+    WRITERS[path.suffix.lower()[1:]](stream, list(map(str, header)), rows)
+    text = stream.getvalue()
+    # Excel reads accents in a CSV file rightly only if it is marked as UTF-8. The JSON is all ASCII.
+    path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace"))
 
 
 def as_text(blocks: Iterable[Block]) -> str:

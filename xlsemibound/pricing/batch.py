@@ -10,7 +10,7 @@ from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TypeAlias
 
-from xlsemibound.errors import InputError, SemiboundError
+from xlsemibound.errors import InputError, SemiboundError, error_text
 from xlsemibound.model.bound import SIDES, Bound
 from xlsemibound.model.cautions import cautions
 from xlsemibound.model.facts import Facts, as_facts
@@ -23,7 +23,6 @@ from xlsemibound.readers.book import Book, currencies_of, total_rows
 from xlsemibound.readers.book_columns import ANNUAL, BOUNDS, ERROR
 from xlsemibound.readers.policies import Layout, read_layout
 from xlsemibound.solver import is_searched, solve
-from xlsemibound.tables.cells import error_text
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -22,8 +22,8 @@ from xlsemibound.model.facts import Fact, Facts, as_facts
 from xlsemibound.model.measures import Measure, as_measure
 from xlsemibound.model.options import Options
 from xlsemibound.piecewise import Piecewise
+from xlsemibound.pricing.bounds import settled
 from xlsemibound.pricing.peaks import find_peaks
-from xlsemibound.solver import solve
 from xlsemibound.words import amount, normalise
 
 _PARAMETERS = {"lognormal": "lognormal sd", "normal": "normal sd"}
@@ -168,7 +168,7 @@ def matching_alpha(
     from scipy.optimize import brentq
 
     problem = _Mixtures(facts, as_measure(measure, **terms), side, family, options)
-    target = problem.solved(Facts(problem.plain, mode=mode), problem.measure, side).value
+    target = settled(Facts(problem.plain, mode=mode), [problem.measure], [side], options)[0].value
     widest = problem.largest_sd()
     reached: dict[float, float] = {}
 
@@ -209,11 +209,9 @@ class _Mixtures:
         self.measure, self.side, self.parameter = measure, side, _PARAMETERS[self.family]
         for row in facts:
             if row.record.setting in _SHAPE_ROWS and row.name != self.parameter:
-                raise InputError(
-                    row.placed(
-                        f"The bisection mixes {self.family}s and finds their sd and peak itself, so it "
-                        f"cannot use '{row.describe()}'. Leave that fact out."
-                    )
+                raise row.refusal(
+                    f"The bisection mixes {self.family}s and finds their sd and peak itself, so it "
+                    f"cannot use '{row.describe()}'. Leave that fact out."
                 )
         self.rows = [row for row in facts if row.name != self.parameter]
         self.plain = [row for row in facts if row.record.setting not in _FAMILY_ROWS]
@@ -223,15 +221,9 @@ class _Mixtures:
     def _facts(self, alpha: float) -> Facts:
         return Facts([*self.rows, Fact(self.parameter, alpha)])
 
-    def solved(self, facts: Facts, measure: Measure, side: Side, explain: bool = True) -> Bound:
-        (bound,) = solve([(facts, measure, side)], self.options, explain=explain)
-        if isinstance(bound, SemiboundError):
-            raise bound.with_traceback(None)
-        return bound
-
     def largest_sd(self) -> float:
         """No component is wider than the whole, so this is the top of the bracket."""
-        largest = self.solved(Facts(self.plain), Measure("sd"), "upper").value
+        largest = settled(Facts(self.plain), [Measure("sd")], ["upper"], self.options)[0].value
         if math.isinf(largest):
             raise InputError(
                 "These facts put no limit on the sd, so alpha has no range. Add an 'sd' or a 'cv'."
@@ -253,8 +245,7 @@ class _Mixtures:
         return sds
 
     def bound(self, alpha: float) -> Bound:
-        facts = self._facts(alpha)
-        bound = self.solved(facts, self.measure, self.side, explain=False)
+        (bound,) = settled(self._facts(alpha), [self.measure], [self.side], self.options, explain=False)
         if math.isinf(bound.value):
             raise UnsettledError(
                 f"The {self.side} bound on {self.measure.describe()} is infinite, so no distribution "

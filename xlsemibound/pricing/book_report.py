@@ -38,9 +38,7 @@ def write_book(
         pages.append(Page("Total", "The book's total", blocks))
     if layout.shared is not None:
         pages.append(facts_page(layout.shared))
-    pages.append(
-        trail.page(replace(origin, files=(*origin.files, *files)), command, origin.cautions, origin.notes)
-    )
+    pages.append(trail.page(origin.plus(files=files), command, origin.cautions, origin.notes))
     write_long_report(path, "Bounds", Table(columns, first), rest, pages)
 
 

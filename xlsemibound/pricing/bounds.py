@@ -129,9 +129,7 @@ def sweep(
     values = [bound.value for bound in found]
     columns = {name: [getattr(asked, name) for asked in measures] for name in given}
     frame = pd.DataFrame({**columns, "lower": values[::2], "upper": values[1::2]}, dtype=float)
-    frame.attrs["cautions"] = frame.attrs["notes"] = tuple(
-        dict.fromkeys(each for bound in found[::2] for each in bound.cautions)
-    )
+    frame.attrs["cautions"] = tuple(dict.fromkeys(each for bound in found[::2] for each in bound.cautions))
     return frame
 
 
@@ -184,11 +182,18 @@ def _measure(measure: Asked, *terms: Term, **named: Term) -> Measure:
 
 
 def settled(
-    facts: Facts, measures: Sequence[Measure], sides: Sequence[Side], options: Options | None = None
+    facts: Facts,
+    measures: Sequence[Measure],
+    sides: Sequence[Side],
+    options: Options | None = None,
+    *,
+    explain: bool = True,
 ) -> list[Bound]:
     """Each measure's bounds in turn. The first refusal is raised."""
     known, found = known_facts(facts), []
-    for outcome in solve([(known, measure, side) for measure in measures for side in sides], options):
+    for outcome in solve(
+        [(known, measure, side) for measure in measures for side in sides], options, explain=explain
+    ):
         if isinstance(outcome, SemiboundError):
             raise outcome.with_traceback(None)
         found.append(outcome)

@@ -24,11 +24,11 @@ from xlsemibound.model.origin import Origin
 from xlsemibound.outputs.exhibit import Exhibit
 from xlsemibound.outputs.table import Blank, Cell, Column
 from xlsemibound.pricing.layer_rows import by_layer, sound_layers, spoilt, with_programme
+from xlsemibound.pricing.settings import USUAL_CONFIDENCE
 from xlsemibound.readers.listing import read_listing
 from xlsemibound.readers.programme import read_programme
 from xlsemibound.words import amount, percent
 
-USUAL_CONFIDENCE = 0.9
 _NO_UPPER_LIMIT = (
     "No listing can limit the cost of an unlimited layer, since a claim too rare to be seen can be any size. "
     "Give the layer a width."
@@ -152,7 +152,7 @@ def _figures(sample: _LayerSample, layer: Layer, error: float, most: float) -> l
     if clock.expired():
         return spoilt(_COLUMNS, clock.out_of_time())
     floors, ceilings, counts, banded = sample
-    at, share = layer.attachment, layer.measure.terms.share
+    at, share = layer.attachment, layer.placed
     width = min(layer.limit, max(most - at, 0.0))
     least_paid, most_paid = np.clip(floors - at, 0, width), np.clip(ceilings - at, 0, width)
     lower = least_mean(*_runs(least_paid, counts), error)

@@ -64,7 +64,7 @@ def verdict(cost: float | SemiboundError, lower: Outcome, upper: Outcome) -> str
 
 
 def _cost(curve: Curve, layer: Layer) -> float | SemiboundError:
-    share = layer.measure.terms.share
+    share = layer.placed
     try:
         clock.check()
         return share and share * curve.layer_cost(layer.attachment, layer.limit)

@@ -95,7 +95,7 @@ def _bands(rating: ExposureRating) -> Table:
         for layer in rating.layers:
             extremes, nothing = rating.extremes(layer).get(name), np.zeros(len(group.bands))
             found = [each.parts() for each in extremes] if extremes else [nothing, nothing]
-            parts += [each * layer.measure.terms.share for each in found]
+            parts += [each * layer.placed for each in found]
         for band, own in zip(group.bands, np.transpose(parts).tolist(), strict=True):
             rows.append([band.label, band.group, band.size, band.expected_loss, *own])
     return Table(columns, rows)

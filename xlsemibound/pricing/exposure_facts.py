@@ -31,12 +31,10 @@ def checked_group(bands: tuple[Band, ...], is_property: bool, facts: Facts, opti
     """These bands under these facts, unless the facts cannot describe them."""
     for row in facts:
         if row.name in _OF_A_YEAR:
-            raise InputError(
-                row.placed(f"Leave out '{row.name}': a profile's premiums set the year's losses.")
-            )
+            raise row.refusal(f"Leave out '{row.name}': a profile's premiums set the year's losses.")
         if row.name == _CURVE and not is_property:
-            raise InputError(
-                row.placed(f"'{_CURVE}' needs sums insured, and this profile has limits. Give an ILF table.")
+            raise row.refusal(
+                f"'{_CURVE}' needs sums insured, and this profile has limits. Give an ILF table."
             )
     if facts.min < 0:
         raise InputError("The losses of a profile cannot be negative. Leave out the 'min'.")
@@ -66,19 +64,17 @@ def _property_group(bands: tuple[Band, ...], facts: Facts, options: Options) -> 
         return Group(bands, True, known, None, options)
     row = stated[-1]
     if len(stated) > 1:
-        raise InputError(row.placed(f"Give one '{_CURVE}'. For a range, give its 'high'."))
+        raise row.refusal(f"Give one '{_CURVE}'. For a range, give its 'high'.")
     if known.max < 1:
-        raise InputError(row.placed(f"A '{_CURVE}' has total losses, so the 'max' cannot be below 1."))
+        raise row.refusal(f"A '{_CURVE}' has total losses, so the 'max' cannot be below 1.")
     if row.exact and (others := [each for each in rows if not _is_support(each)]):
-        raise InputError(
-            others[0].placed(
-                f"One '{_CURVE}' fixes everything. Leave out '{others[0].name}', or give a range of c."
-            )
+        raise others[0].refusal(
+            f"One '{_CURVE}' fixes everything. Leave out '{others[0].name}', or give a range of c."
         )
     try:
         curves = Mbbefd.swiss_re(max(row.low, 0.0)), Mbbefd.swiss_re(row.high)
     except InputError as error:
-        raise InputError(row.placed(str(error))) from None
+        raise row.refusal(str(error)) from None
     return Group(bands, True, Facts(known, max=1.0), curves, options)
 
 
@@ -108,9 +104,7 @@ def _refuse_unless_concave(group: Group) -> None:
         floors = {0.0: 0.0}
         for x, row in points:
             if row.low > 0 >= x or (name == "ler" and row.low > 1):
-                raise InputError(
-                    row.placed(f"No {what} has '{row.describe()}'. Write a share as 45% or 0.45.")
-                )
+                raise row.refusal(f"No {what} has '{row.describe()}'. Write a share as 45% or 0.45.")
             floors[x] = max(floors.get(x, 0.0), row.low)
         end = facts.max if facts.max < math.inf else 1e15 * max(floors)
         floors[end] = max(*floors.values(), float(name == "ler"))
@@ -118,12 +112,10 @@ def _refuse_unless_concave(group: Group) -> None:
         corners, depths = convex_minorant(places, -lows)
         for x, row in sorted(points, key=lambda point: point[1].place == "the curves"):
             if (least := -float(np.interp(x, corners, depths))) > row.high * (1 + _ROUNDING):
-                raise InputError(
-                    row.placed(
-                        f"A {what} is concave: it rises, and ever more slowly. The other points put it at "
-                        f"{amount(least)} or more at {amount(x, 10)}, against '{row.describe()}'. Correct "
-                        "it; or if the table is rounded, give each point as a range."
-                    )
+                raise row.refusal(
+                    f"A {what} is concave: it rises, and ever more slowly. The other points put it at "
+                    f"{amount(least)} or more at {amount(x, 10)}, against '{row.describe()}'. Correct "
+                    "it; or if the table is rounded, give each point as a range."
                 )
 
 

@@ -84,7 +84,7 @@ class ExposureRating:
     def cost(self, layer: Layer) -> tuple[float, float]:
         """Bounds on the expected loss in a year, before annual terms and after the share."""
         low, high = _added(list(self.extremes(layer).values()))
-        return low * layer.measure.terms.share, high * layer.measure.terms.share
+        return low * layer.placed, high * layer.placed
 
     def facts(self, layer: Layer) -> Facts:
         """Facts about the year's losses to this layer, which hold under every curve that fits."""
@@ -114,10 +114,8 @@ class ExposureRating:
         if top <= start:
             return [*rows, Fact("frequency", 0.0, 1.0, at=start, place="the profile")]
         exact = all(group.is_one_curve for group in self.groups.values())
-        count, slack = (
-            _MANY_SLICES if exact and not joint else _FEW_SLICES,
-            _JOINT_SLACK if joint else _ROUNDING,
-        )
+        count = _MANY_SLICES if exact and not joint else _FEW_SLICES
+        slack = _JOINT_SLACK if joint else _ROUNDING
         offset = max(start, (top - start) / 100)  # so that the slices are thinnest where losses are commonest
         steps = np.geomspace(offset, offset + top - start, count + 1)
         knots = [start, *(start + steps[1:-1] - offset).tolist(), top]
@@ -133,18 +131,10 @@ class ExposureRating:
                 "up has no bounds after annual terms. Raise its attachment, or state a least 'mean'."
             )
         for (low, high), each in zip(ranges, slices, strict=True):
-            name, width = (
-                ("annual cost", each.top - each.start) if each.start < each.top else ("frequency", None)
-            )
+            width = each.top - each.start or None
+            name = "annual cost" if width else "frequency"
             rows.append(
-                Fact(
-                    name,
-                    low * (1 - slack),
-                    high * (1 + slack),
-                    each.start,
-                    width,
-                    place="the profile",
-                )
+                Fact(name, low * (1 - slack), high * (1 + slack), each.start, width, place="the profile")
             )
         return rows
 

@@ -1,7 +1,6 @@
 """What the exhibits with a row for each layer share."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from xlsemibound.errors import InputError, SemiboundError, UnsettledError
 from xlsemibound.model.facts import Facts
@@ -17,8 +16,7 @@ from xlsemibound.settings import caller
 
 def sound_layers(programme: Programme) -> list[Layer]:
     """The layers to price. In a sheet a bad one spoils only its own row; elsewhere it refuses them all."""
-    sound = [row.layer for row in programme.rows if isinstance(row.layer, Layer)]
-    return sound if sound and caller() in ("formula", "settings") else programme.layers()
+    return programme.readable() if caller() in ("formula", "settings") else programme.layers()
 
 
 def layer_pairs(facts: Facts, measures: Sequence[Measure], options: Options | None) -> list[Pair]:
@@ -52,4 +50,4 @@ def spoilt(columns: Sequence[Column], error: SemiboundError) -> list[Cell]:
 
 def with_programme(origin: Origin, programme: Programme) -> Origin:
     """The trail, with how the layers were read."""
-    return replace(origin, notes=(*origin.notes, *programme.notes), files=(*origin.files, *programme.files))
+    return origin.plus(notes=programme.notes, files=programme.files)

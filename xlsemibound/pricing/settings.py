@@ -9,7 +9,7 @@ from xlsemibound.errors import InputError
 from xlsemibound.limits import MAX_FACTS
 from xlsemibound.model.adjustments import Adjustments
 from xlsemibound.readers.choices import Choices
-from xlsemibound.settings import declared, known, option, setting, settled
+from xlsemibound.settings import declared, group_of, known, option, setting
 from xlsemibound.tables.reading import Reading
 from xlsemibound.words import amount, percent
 
@@ -114,11 +114,11 @@ class Settings(NamedTuple):
         """From values by keyword or by label. An unknown name is refused."""
         values = {known(name, SETTINGS): value for name, value in given.items()}
         return cls(
-            settled(Choices, values),
-            settled(Reading, values),
-            settled(Adjustments, values),
-            settled(Description, values),
-            settled(QuoteTerms, values),
+            group_of(Choices, values),
+            group_of(Reading, values),
+            group_of(Adjustments, values),
+            group_of(Description, values),
+            group_of(QuoteTerms, values),
         )
 
     def about_claims(self) -> list[str]:

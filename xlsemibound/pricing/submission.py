@@ -21,7 +21,7 @@ from xlsemibound.model.profile import Profile
 from xlsemibound.pricing.basis import Basis
 from xlsemibound.pricing.exposure_rating import ExposureRating
 from xlsemibound.pricing.settings import Settings
-from xlsemibound.pricing.treaty import Treaty, ends_of, readable
+from xlsemibound.pricing.treaty import Treaty, ends_of
 from xlsemibound.pricing.treaty_exhibit import Inputs, treaty_exhibit
 from xlsemibound.readers.experience import read_experience
 from xlsemibound.readers.facts import read_facts
@@ -212,13 +212,12 @@ class Submission:
                 f"A 'swiss re curve' is about the profile. Give it in {option('profile_facts')}."
             )
         if profile := self.profile:
-            layers = [row.layer for row in readable(self.programme) if isinstance(row.layer, Layer)]
             if profile.unit != (unit := self._origin.unit.scale if self._origin.unit else 1.0):
                 raise InputError(
                     f"The risk profile is in units of {amount(profile.unit)}, and the claims in units of "
                     f"{amount(unit)}. Put both in the same units, and say so in their headings."
                 )
-            return ExposureRating(profile, curve, layers, options)
+            return ExposureRating(profile, curve, self.programme.readable(), options)
         if curve:
             raise InputError(
                 "The facts of an exposure curve need a risk profile. Add one, or leave them out."

@@ -8,6 +8,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
+from xlsemibound.claims.envelope import WeightsAbove
 from xlsemibound.claims.hill import hill
 from xlsemibound.claims.listing import Listing
 from xlsemibound.errors import InputError
@@ -37,7 +38,7 @@ def suggestions(listing: Listing) -> dict[str, float]:
     amounts, weights, censored = _claims(listing)
     steps = _round_amounts(float(amounts[0]), float(amounts[-1]))
     inside = steps[steps < amounts[-1]]
-    above = np.append(np.cumsum(weights[::-1])[::-1], 0.0)[np.searchsorted(amounts, inside, side="right")]
+    above = WeightsAbove(amounts, weights).above(inside)
 
     def nearest(counts: Array) -> list[float]:
         """The round amounts that about so many claims exceed."""

@@ -53,7 +53,7 @@ class PricedLayer(NamedTuple):
             "layer": layer.label,
             "width": layer.limit,
             "attachment": layer.attachment,
-            "share": 1.0 if layer.share is None else layer.share,
+            "share": layer.placed,
             "aad": layer.aad or 0.0,
             "aal": layer.annual_limit,
             "reinstatements": layer.reinstatements,
@@ -118,10 +118,11 @@ def priced_programme(
 ) -> Treaty:
     """The same for a programme as it was read, in which a bad layer spoils only its own row."""
     priced, records = [], []
-    for row in readable(programme):
+    programme.readable()
+    for row in programme.rows:
         if isinstance(row.layer, Layer):
             priced.append(PricedLayer.of(row.layer, layer_bounds(known, row.layer, options)))
-        records.append(priced[-1].record() if isinstance(row.layer, Layer) else spoilt(row))
+        records.append(priced[-1].record() if isinstance(row.layer, Layer) else unread_record(row))
         if progress:
             progress(len(records))
     return Treaty(
@@ -137,18 +138,11 @@ def priced_programme(
     )
 
 
-def readable(programme: Programme) -> tuple[ProgrammeRow, ...]:
-    """The rows of a programme. It is refused if none of them is sound."""
-    if not any(isinstance(row.layer, Layer) for row in programme.rows):
-        programme.layers()
-    return programme.rows
-
-
-def spoilt(row: ProgrammeRow) -> Record:
+def unread_record(row: ProgrammeRow) -> Record:
     """The cells of a layer that could not be read."""
     assert isinstance(row.layer, SemiboundError)
-    figures = (column.name for column in FROM_FACTS[1:] if not column.typed)
-    return {"layer": row.label, **dict.fromkeys(figures, row.layer)}
+    label, *others = FROM_FACTS
+    return {label.name: row.label} | {column.name: row.layer for column in others if not column.typed}
 
 
 def table_of(columns: Sequence[Column], records: Iterable[Mapping[str, Cell]]) -> Table:

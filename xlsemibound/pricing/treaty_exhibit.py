@@ -24,9 +24,10 @@ from xlsemibound.outputs.table import Blank, Cell, Column, Table
 from xlsemibound.pricing import assumptions
 from xlsemibound.pricing.exposure import exposure_pages
 from xlsemibound.pricing.exposure_rating import ExposureRating
+from xlsemibound.pricing.layer_rows import with_programme
 from xlsemibound.pricing.premiums import Figure, Law, LayerFigures, product, total
 from xlsemibound.pricing.settings import Settings, kept_share
-from xlsemibound.pricing.treaty import PricedLayer, Record, Treaty, ends_of, readable, spoilt, table_of
+from xlsemibound.pricing.treaty import PricedLayer, Record, Treaty, ends_of, table_of, unread_record
 from xlsemibound.pricing.treaty_columns import ADDITIVE, FROM_SUBMISSION, YEAR_COLUMNS
 from xlsemibound.pricing.workings import annual_workings
 from xlsemibound.readers.programme import Programme, ProgrammeRow
@@ -54,7 +55,7 @@ def treaty_exhibit(inputs: Inputs, options: Options, progress: Callable[[int], o
     pricing = _Pricing(inputs, options)
     records = []
     for row in pricing.rows:
-        records.append(pricing.record(row) if isinstance(row.layer, Layer) else spoilt(row))
+        records.append(pricing.record(row) if isinstance(row.layer, Layer) else unread_record(row))
         if progress:
             progress(len(records))
     return pricing.exhibit(records)
@@ -65,11 +66,8 @@ class _Pricing:
         self.inputs, self.options, self.terms = inputs, options, inputs.settings.terms
         self.experience, self.exposure = inputs.experience, inputs.exposure
         self.level = inputs.settings.description.level(priced=True)
-        checked = replace(
-            inputs.programme, rows=tuple(map(self._checked, _named_apart(inputs.programme.rows)))
-        )
-        self.rows = readable(checked)
-        self.layers = [row.layer for row in self.rows if isinstance(row.layer, Layer)]
+        self.rows = tuple(map(self._checked, _named_apart(inputs.programme.rows)))
+        self.layers = Programme(self.rows).readable()
         ratio = self.terms.alae_ratio or (0.0,)
         self.alae = Figure(1 + ratio[0], 1 + (ratio[0] + ratio[-1]) / 2, 1 + ratio[-1])
         self.priced: list[PricedLayer] = []
@@ -153,7 +151,8 @@ class _Pricing:
         else:
             return self._without_count(row, layer, by_exposure)
         self.priced.append(PricedLayer.of(layer, figures.bounds))
-        record = self.priced[-1].record() | self._quoted(row, layer, figures)
+        record = self.priced[-1].record()
+        record |= self._quoted(row, layer, figures, record)
         if self.experience:
             record["burning cost"] = product(self.experience.burning_cost(layer), self.alae.estimate)
         if self.exposure:
@@ -164,8 +163,8 @@ class _Pricing:
             self.moved.append(layer.label)
         return record
 
-    def _quoted(self, row: ProgrammeRow, layer: Layer, figures: LayerFigures) -> Record:
-        """The figures with ALAE, and the technical premium with all that follows from it."""
+    def _quoted(self, row: ProgrammeRow, layer: Layer, figures: LayerFigures, bare: Record) -> Record:
+        """The `bare` figures with ALAE, and the technical premium with all that follows from it."""
         premium, technical = figures.premium.times(self.alae), self._technical(row, figures)
         named = {
             "annual cost": figures.cost.times(self.alae),
@@ -186,6 +185,8 @@ class _Pricing:
         record = {
             heading: cell for name, each in named.items() for heading, cell in each.record(name).items()
         }
+        for figure in ("annual cost", "premium", "rate on line"):
+            record[f"{figure} gap"] = product(bare[f"{figure} gap"], self.alae.upper)
         if named["rate on line"] == Figure():
             record["rate on line gap"] = None
         record["annual sd estimate"] = product(figures.sd, self.alae.estimate)
@@ -261,17 +262,16 @@ class _Pricing:
         origin = replace(origin, notes=tuple(note for note in origin.notes if not note.startswith(topics)))
         if self.exposure:
             profile = self.exposure.profile.origin
-            origin = replace(
-                origin, source=origin.source or profile.source, files=(*origin.files, *profile.files)
-            )
+            origin = replace(origin, source=origin.source or profile.source)
+            origin = origin.plus(notes=profile.notes, files=profile.files)
         notes = (note for each in self.priced for note in each.notes(facts or Facts()))
         return Treaty(
             str(self.terms.title or "Excess-of-loss pricing"),
             {"layers": self._layers_part(records), "experience": self._experience_part()},
             cautions=tuple(self._cautions(records)),
-            notes=(*inputs.programme.notes, *(profile.notes if self.exposure else ()), *inputs.notes, *notes),
+            notes=(*inputs.notes, *notes),
             assumptions=assumed,
-            origin=replace(origin, files=(*origin.files, *inputs.programme.files)),
+            origin=with_programme(origin, inputs.programme),
             currency=inputs.currency,
             layout="treaty",
             workings=self._workings,
@@ -368,7 +368,7 @@ def _named_apart(rows: Sequence[ProgrammeRow]) -> Iterator[ProgrammeRow]:
 
 def _on_line(premium: Figure, layer: Layer) -> Figure:
     """A premium over the limit. That means nothing with no limit, or where the premium is above the limit."""
-    line = layer.limit * (1.0 if layer.share is None else layer.share)
+    line = layer.limit * layer.placed
     likely = premium.estimate if isinstance(premium.estimate, float) else premium.lower
     if not 0 < line < math.inf or (isinstance(likely, float) and likely > line):
         return Figure()

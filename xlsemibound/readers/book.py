@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,17 @@ from xlsemibound.model.origin import Origin
 from xlsemibound.readers.policies import Layout
 from xlsemibound.tables.cells import is_blank, quoted
 from xlsemibound.tables.headings import Role, role_of
-from xlsemibound.tables.totals import Wording, agrees, labels_among, wording_of
+from xlsemibound.tables.totals import (
+    RowEvidence,
+    RowKind,
+    Wording,
+    agrees,
+    decide,
+    evidence_of,
+    labels_among,
+    sums_around,
+    wording_of,
+)
 from xlsemibound.tables.units import currency_of, differing
 
 
@@ -68,31 +79,23 @@ def total_rows(
         suspects[len(rows) - 1] = ""
     if not suspects:
         return [], {}
-    numbers = np.array(
-        [
-            [cell if isinstance(cell := row[column], int | float) else np.nan for column in layout.numeric]
-            for row in rows
-        ],
-        dtype=float,
+    numeric = layout.numeric
+    terms = ([row[column] for column in numeric] for row in rows)
+    figures = np.array(
+        [[x if isinstance(x, int | float) else np.nan for x in row] for row in terms], dtype=float
     )
-    plain = np.nan_to_num(numbers, posinf=0.0, neginf=0.0)
-    plain[list(suspects)] = 0.0
-    totals, doubts, section = [], {}, 0
-    above, whole = np.cumsum(plain, axis=0), plain.sum(axis=0)
+    runs, totals, doubts = sums_around(figures, suspects), list[int](), {}
     for index, label in sorted(suspects.items()):
-        sums = [above[index] - above[section] + plain[section], above[index], whole]
-        shown = ~np.isnan(numbers[index])
-        adds_up = any(
-            all(
-                agrees(cell, total, len(rows))
-                for cell, total in zip(numbers[index, shown], each[shown], strict=True)
-            )
-            for each in sums
-        )
-        # In a book of two, a policy named Total may simply be like the other.
-        if (choice == "skip" and label) or (adds_up and (len(rows) > 2 or not shown.all())):
+        evidence, shown = evidence_of(wording_of(label)), ~np.isnan(figures[index])
+        if not (label and shown.all()):
+            evidence |= RowEvidence.LACKS_CELLS
+        for _, sums in runs(index, totals[-1] if totals else 0):
+            if all(map(partial(agrees, count=len(rows)), figures[index, shown], sums[shown])):
+                evidence |= RowEvidence.ADDS_UP
+                if len(rows) > 2:  # in a book of two, a policy named Total may simply be like the other
+                    evidence |= RowEvidence.SUMS_SEVERAL | RowEvidence.SUMS_ALL
+        if (choice == "skip" and label) or decide(evidence)[0] is RowKind.TOTAL:
             totals.append(index)
-            section = index
         elif label:
             doubts[index] = (
                 f"This row says {quoted(label)}, and is priced as a policy. If it is not one, remove it."

@@ -4,7 +4,7 @@ from xlsemibound.errors import InputError
 from xlsemibound.model.curves import Curve, curve_of, names_family
 from xlsemibound.tables.cells import is_blank, is_heading, parse_label, refuse_error
 from xlsemibound.tables.grid import Grid, text_of, texts_among
-from xlsemibound.tables.notation import Notation
+from xlsemibound.tables.notation import SmallTableNumbers
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.source import open_grid
 from xlsemibound.words import normalise
@@ -23,9 +23,7 @@ def read_curve(source: object, reading: Reading | None = None) -> Curve:
         refuse_error(cell, grid.place(*spot))
     if not (found := _label_columns(grid)):
         raise InputError(f"There is no curve in {grid.name}: it needs one row labelled 'family'. {_LAYOUT}")
-    spots = list(cells)
-    notation = Notation(grid, list(cells.values()), lambda index: grid.place(*spots[index]), reading.decimal)
-    notation.settle_thousands()
+    notation = SmallTableNumbers(grid, cells, reading.decimal)
     labels, values, remarks = found[-1], found[-1] + 1, set[int]()
     pairs: list[tuple[object, object]] = []
     for number, row in rows:
@@ -42,7 +40,7 @@ def read_curve(source: object, reading: Reading | None = None) -> Curve:
                 if names_family(label):
                     pairs.append((label, parse_label(filled[values], grid.place(number, values))))
                 else:
-                    pairs.append((label, notation.number(spots.index((number, values)))))
+                    pairs.append((label, notation.at(number, values)))
     return curve_of(pairs)
 
 

@@ -5,7 +5,6 @@ from itertools import pairwise
 
 from xlsemibound.claims.table import ExperienceTable, YearEntry
 from xlsemibound.errors import InputError
-from xlsemibound.model.origin import InputFile
 from xlsemibound.tables.cells import is_blank, quoted
 from xlsemibound.tables.dates import year_in
 from xlsemibound.tables.grid import Row, cell_at, is_percentage
@@ -55,9 +54,10 @@ def read_experience(source: object, reading: Reading | None = None) -> Experienc
             columns[term][year] = entry
     _check_development(columns["development"], columns["development_high"])
     _check_index([entry for _, entry in sorted(columns["index"].items())])
-    files = (InputFile(table.grid.file, table.grid.sha256),) if table.grid.file else ()
     in_premium = any(word in table.heading("exposure").casefold() for word in ("subject", "gnpi", "epi"))
-    return ExperienceTable(years, columns, tuple(table.notes), files, in_premium) if years else None
+    return (
+        ExperienceTable(years, columns, tuple(table.notes), table.grid.files, in_premium) if years else None
+    )
 
 
 def _check_headings(table: Records) -> None:

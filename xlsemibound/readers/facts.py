@@ -8,11 +8,10 @@ from itertools import chain, islice
 from xlsemibound.errors import InputError
 from xlsemibound.limits import MAX_FACTS
 from xlsemibound.model.facts import Fact, Facts
-from xlsemibound.model.origin import InputFile
 from xlsemibound.readers.facts_layout import NumberedRow, names_a_fact
 from xlsemibound.readers.facts_table import facts_of_rows
 from xlsemibound.readers.standard_tables import is_standard
-from xlsemibound.settings import Caller, advice, caller, settled
+from xlsemibound.settings import Caller, advice, caller, group_of
 from xlsemibound.tables.cells import Cells, as_grid, filled_rows, refuse_error
 from xlsemibound.tables.grid import Grid, texts_among
 from xlsemibound.tables.notation import holds_value
@@ -36,7 +35,7 @@ def read_facts_table(
         decimal: A file's decimal mark, "." or ",", where the file leaves it in doubt.
         encoding: A text file's encoding, such as "cp1251".
     """
-    return read_facts(source, settled(Reading, {"sheet": sheet, "decimal": decimal, "encoding": encoding}))
+    return read_facts(source, group_of(Reading, {"sheet": sheet, "decimal": decimal, "encoding": encoding}))
 
 
 def read_facts(source: object, reading: Reading | None = None, *, also: Iterable[Fact] = ()) -> Facts:
@@ -90,19 +89,13 @@ def _of_grid(grid: Grid, reading: Reading, also: tuple[Fact, ...]) -> Facts:
             + advice(" If it is a listing of claims, give it as the claims.")
         )
     facts = facts_of_rows(rows, grid, reading, also)
-    if not grid.file:
+    if not grid.files:
         return facts
     if len(facts.rows) == len(also):
         raise InputError(f"There are no facts in {grid.name}. Give rows such as: mean,50")
-    origin = facts.origin
-    return facts.with_origin(
-        replace(
-            origin,
-            source=f"{origin.source}, saved in {grid.name}" if origin.source else grid.name,
-            notes=(*origin.notes, *grid.notes),
-            files=(*origin.files, InputFile(grid.file, grid.sha256)),
-        )
-    )
+    origin = facts.origin.plus(notes=grid.notes, files=grid.files)
+    source = f"{origin.source}, saved in {grid.name}" if origin.source else grid.name
+    return facts.with_origin(replace(origin, source=source))
 
 
 def _has_facts(grid: Grid) -> bool:

@@ -15,6 +15,7 @@ from xlsemibound.tables.cells import (
     error_name,
     is_blank,
     is_heading,
+    is_plain_number,
     parse_label,
     parse_number,
     quoted,
@@ -203,7 +204,7 @@ def _read_row(
     outside = []
     for index, cell in cells:
         column = columns[index] if index < len(columns) else None
-        if (type(cell) is not float or cell != cell) and not (cell is label and is_fact):
+        if not (is_plain_number(cell) or (cell is label and is_fact)):
             _refuse_unreadable(cell, grid.place(number, index), column == _NOTE)
         if column is None:
             outside.append((index, cell))

@@ -10,6 +10,7 @@ from xlsemibound.limits import MAX_FACTS
 from xlsemibound.model.fact_kinds import CUSTOM_FACT, FACT_KINDS, Setting
 from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.origin import Origin
+from xlsemibound.model.ratio_terms import LARGEST_RATIO
 from xlsemibound.model.vocabulary import fact_name
 from xlsemibound.readers.facts_layout import (
     COLUMNS,
@@ -23,15 +24,16 @@ from xlsemibound.readers.origin_rows import is_origin_line, origin_lines, read_o
 from xlsemibound.readers.standard_tables import is_standard, standard_facts
 from xlsemibound.tables.cells import (
     Rows,
+    is_plain_number,
     parse_label,
     parse_number,
     quoted,
 )
 from xlsemibound.tables.grid import Formatted, Grid, is_percentage
-from xlsemibound.tables.notation import Notation
+from xlsemibound.tables.notation import SmallTableNumbers
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.table import SPLIT_NUMBER
-from xlsemibound.tables.units import LARGEST_RATIO, refuse_mixed, unit_in, without_currency
+from xlsemibound.tables.units import refuse_mixed, unit_in, without_currency
 from xlsemibound.words import listed
 
 _RUN_TOGETHER = re.compile(r"([^\W\d][^,;:=\t]{0,40}?)\s*[,;:=\s]\s*[-+$€£]?[0-9][0-9.,;% ]*")
@@ -114,17 +116,17 @@ def _number_reader(
         for column, (cell, index) in entry.cells.items()
         if isinstance(cell, str | Formatted) and column in COLUMNS[1:]
     }
-    spots = list(shown)
-    refuse_mixed(list(shown.values()), lambda index: grid.place(*spots[index]))
-    notation = Notation(grid, list(shown.values()), lambda index: grid.place(*spots[index]), decimal)
-    order = {spot: index for index, spot in enumerate(spots)}
+    notation = None
+    if shown:  # as a rule every cell is a number already, and a sheet may ask thousands of times
+        refuse_mixed(list(shown.values()), lambda index: grid.place(*list(shown)[index]))
+        notation = SmallTableNumbers(grid, shown, decimal)
 
-    def number(cell: object, *spot: int) -> float:
-        if spot in order:
-            return notation.number(order[spot[0], spot[1]])
-        return cell if type(cell) is float else parse_number(cell, grid.place(*spot))
+    def number(cell: object, row: int, column: int) -> float:
+        if notation and (row, column) in shown:
+            return notation.at(row, column)
+        return float(cell) if is_plain_number(cell) else parse_number(cell, grid.place(row, column))
 
-    return number, notation.settle_thousands()
+    return number, notation.notes if notation else []
 
 
 def _fact(entry: Entry, grid: Grid, number: Callable[[object, int, int], float]) -> Fact:
@@ -147,7 +149,7 @@ def _fact(entry: Entry, grid: Grid, number: Callable[[object, int, int], float])
     try:
         return Fact(name, value, high, at, cap, coinsurance, f"row {row}")
     except InputError as error:
-        raise InputError(f"{grid.name}: {error}" if grid.file else str(error)) from None
+        raise InputError(f"{grid.name}: {error}" if grid.files else str(error)) from None
 
 
 def _origin(layout: FactsLayout, grid: Grid, notes: list[str]) -> Origin:
@@ -156,12 +158,11 @@ def _origin(layout: FactsLayout, grid: Grid, notes: list[str]) -> Origin:
         notes.append(
             f"Columns of {grid.name} that were not read: {listed(map(quoted, layout.passed_over[:12]))}."
         )
-    doubts = tuple(_doubts(layout, grid))
     units = (unit_in(text) for _, text in layout.titles if not is_origin_line(text))
     unit = origin.unit or next(filter(None, units), None)
     if unit and not origin.unit:
         notes.append(f"The facts are in the unit of {quoted(unit.said)}. Give the terms in it too.")
-    return replace(origin, notes=(*origin.notes, *notes), cautions=(*origin.cautions, *doubts), unit=unit)
+    return replace(origin, unit=unit).plus(notes=notes, cautions=_doubts(layout, grid))
 
 
 def _doubts(layout: FactsLayout, grid: Grid) -> Iterator[str]:

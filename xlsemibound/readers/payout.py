@@ -8,7 +8,7 @@ from xlsemibound.piecewise import Piecewise
 from xlsemibound.tables.cells import is_blank, is_heading, refusal
 from xlsemibound.tables.grid import Grid, cell_at
 from xlsemibound.tables.headings import word_set, words_of
-from xlsemibound.tables.notation import Notation, holds_value, is_number
+from xlsemibound.tables.notation import SmallTableNumbers, holds_value, is_number
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.source import open_grid
 from xlsemibound.tables.table import find_table
@@ -37,11 +37,8 @@ def read_payout(source: object, reading: Reading | None = None, name: str = "pay
     if len({getattr(unit_in(table.heading(column)), "scale", 1.0) for column in columns}) > 1:
         raise InputError(f"The two columns of {grid.name} are headed with different units. Give both in one.")
 
-    places = [(number, column) for number, _ in rows for column in columns]
-    figures = [cell_at(cells, column) for _, cells in rows for column in columns]
-    notation = Notation(grid, figures, lambda index: grid.place(*places[index]), reading.decimal)
-    notation.settle_thousands()
-    points = notation.numbers().reshape(-1, 2).tolist()
+    figures = {(number, column): cell_at(cells, column) for number, cells in rows for column in columns}
+    points = SmallTableNumbers(grid, figures, reading.decimal).numbers().reshape(-1, 2).tolist()
     for (number, _), point in zip(rows, points, strict=True):
         if not all(map(math.isfinite, point)):
             raise refusal(grid.row_place(number), "is infinite. Leave it out: the end slopes continue.")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from xlsemibound.model.fact_kinds import FACT_KINDS, Setting
 from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.measure_kinds import MEASURE_KINDS
 from xlsemibound.model.measures import TERMS, Measure
+from xlsemibound.model.ratio_terms import LARGEST_RATIO
 from xlsemibound.model.vocabulary import measure_name
 from xlsemibound.readers.book_columns import (
     COUNT,
@@ -23,7 +24,7 @@ from xlsemibound.readers.slip import WrittenCover, cover_in
 from xlsemibound.readers.terms import is_label
 from xlsemibound.tables.cells import is_blank, parse_label, parse_number, quoted, quoted_list
 from xlsemibound.tables.grid import column_letters
-from xlsemibound.tables.units import LARGEST_RATIO, refuse_mixed
+from xlsemibound.tables.units import refuse_mixed
 from xlsemibound.words import Percentage, amount, normalise, percent
 
 
@@ -234,7 +235,7 @@ def read_layout(
 
 
 def _cautioned(facts: Facts, doubt: str) -> Facts:
-    return facts.with_origin(replace(facts.origin, cautions=(*facts.origin.cautions, doubt)))
+    return facts.with_origin(facts.origin.plus(cautions=[doubt]))
 
 
 def _is_width_taken_for_cap(cover: WrittenCover | None, measure: Measure) -> bool:

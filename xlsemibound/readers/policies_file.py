@@ -5,7 +5,7 @@ from itertools import islice
 
 from xlsemibound.errors import InputError
 from xlsemibound.model.facts import Facts
-from xlsemibound.model.origin import InputFile, Origin
+from xlsemibound.model.origin import Origin
 from xlsemibound.readers.book import BadCell, Book, currencies_of, total_rows
 from xlsemibound.readers.book_columns import meaning_of
 from xlsemibound.readers.policies import Layout, read_layout
@@ -85,7 +85,7 @@ def read_book(
         f"{len(kept):,} {'policy' if len(kept) == 1 else 'policies'} in {grid.name}",
         notes=tuple(notes),
         left_out=left_out,
-        files=(InputFile(grid.file, grid.sha256),),
+        files=grid.files,
     )
     return Book(layout, rows, origin, doubts, currencies).keeping(kept)
 

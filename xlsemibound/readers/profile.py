@@ -9,7 +9,7 @@ from xlsemibound.errors import InputError
 from xlsemibound.limits import MAX_FACTS
 from xlsemibound.model.checks import as_number
 from xlsemibound.model.facts import Fact, Facts
-from xlsemibound.model.origin import InputFile, Origin
+from xlsemibound.model.origin import Origin
 from xlsemibound.model.profile import Band, Profile
 from xlsemibound.readers.facts import read_facts
 from xlsemibound.readers.listing.bands import OPEN_EDGE, edges_in
@@ -25,7 +25,7 @@ from xlsemibound.tables.records import Records
 from xlsemibound.tables.source import open_grid
 from xlsemibound.tables.table import find_table
 from xlsemibound.tables.units import unit_in
-from xlsemibound.words import amount, normalise
+from xlsemibound.words import amount, capitalised, normalise
 
 _VALUES = ("sum insured", "sums insured", "si", "insured value", "tsi", "tiv", "pml", "mpl", "eml")
 
@@ -70,7 +70,7 @@ def read_profile(source: object, loss_ratio: float | None = None, reading: Readi
     first = next((term for term in _AMOUNTS[:7] if term in named), None)
     if first is None or "premium" not in named:
         raise InputError(
-            f"{grid.name[:1].upper()}{grid.name[1:]} needs a header with 'sum insured' (or for casualty, "
+            f"{capitalised(grid.name)} needs a header with 'sum insured' (or for casualty, "
             "'limit'), 'premium' and 'loss ratio'. A band's 'from' and 'to' can stand for its size."
         )
     if loss_ratio is not None:
@@ -130,12 +130,10 @@ class _ProfileTable:
         notes, grid = table.notes, table.grid
         if table.others:
             notes.append(f"Columns of {grid.name} that are not used: {quoted_list(list(table.others))}.")
-        files = (InputFile(grid.file, grid.sha256),) if grid.file else ()
         origin = Origin(f"the risk profile in {grid.name}", notes=tuple(notes), cautions=tuple(self.cautions))
-        origin = replace(origin, files=files, unit=self.unit, currency=table.currency)
-        return Profile(
-            bands, self.is_property, origin, sum(self._amount(row, "premium") or 0 for row in rows)
-        )
+        origin = replace(origin, files=grid.files, unit=self.unit, currency=table.currency)
+        premium = sum(self._amount(row, "premium") or 0 for row in rows)
+        return Profile(bands, self.is_property, origin, premium)
 
     def _is_empty(self, row: Row) -> bool:
         table = self.table

@@ -18,8 +18,8 @@ from xlsemibound.tables.headings import Role, key, role_of
 from xlsemibound.tables.notation import is_number
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.records import Records
-from xlsemibound.tables.units import currency_of, differing, is_currency, unit_in
-from xlsemibound.words import amount, percent
+from xlsemibound.tables.units import currency_of, is_currency, one_currency, unit_in
+from xlsemibound.words import amount, capitalised, percent
 
 _AMOUNTS = ("width", "attachment", "exhaustion", "aad", "aal", "quote")
 # Words that can only mean that a term is absent. Under "reinstatements" a dash could be none or no limit.
@@ -63,6 +63,10 @@ class Programme:
             raise InputError("There are no layers. Give at least one layer: its width and its attachment.")
         return [_sound(row.layer) for row in self.rows]
 
+    def readable(self) -> list[Layer]:
+        """The layers that could be read. If none could, the first one's reason is raised."""
+        return [row.layer for row in self.rows if isinstance(row.layer, Layer)] or self.layers()
+
 
 def _sound(layer: Layer | InputError) -> Layer:
     if isinstance(layer, InputError):
@@ -100,8 +104,7 @@ def read_programme(
     notes = [*table.notes, *(f"The text in {grid.row_place(n)} is no layer." for n, _ in table.remarks)]
     if carried:
         notes.append(f"Columns of {grid.name} that do not change the price: {quoted_list(list(carried))}.")
-    files = (InputFile(grid.file, grid.sha256),) if grid.file else ()
-    return Programme(tuple(rows), tuple(carried), _currency(table), stated, tuple(notes), files)
+    return Programme(tuple(rows), tuple(carried), _currency(table), stated, tuple(notes), grid.files)
 
 
 def _stated_unit(table: Records, losses_unit: float) -> float:
@@ -123,10 +126,8 @@ def _currency(table: Records) -> str:
     named = {text_of(cell).strip().upper() for i in columns for cell in layout.cells_of(table, i)}
     shown = {currency_of(table.cell(row, term)) for row in table.rows for term in _AMOUNTS}
     signs = {table.currency, *filter(is_currency, named), *shown} - {""}
-    if pair := differing(signs):
-        raise InputError(f"The currencies in {table.grid.name} differ: {' and '.join(pair)}. Use one.")
     beside = set(map(currency_of, layout.texts_beside(table))) - {""}
-    return max(sorted(signs or (beside if len(beside) == 1 else ())), key=len, default="")
+    return one_currency(signs or (beside if len(beside) == 1 else ()), table.grid.name)
 
 
 class _RowReader:
@@ -178,7 +179,7 @@ class _RowReader:
             if not annual:
                 layer.refuse_annual_terms()
         except InputError as error:
-            raise InputError(f"{self.place[0].upper()}{self.place[1:]}: {error}") from None
+            raise InputError(f"{capitalised(self.place)}: {error}") from None
         return layer
 
     def _cover(self) -> tuple[float | None, float]:

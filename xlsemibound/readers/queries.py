@@ -24,6 +24,7 @@ from xlsemibound.tables.cells import (
     as_grid,
     cell_place,
     extent,
+    is_plain_number,
     one_cell,
     optional_number,
     parse_label,
@@ -81,7 +82,7 @@ def read_terms(
     """
     # One formula in each cell is the usual way to ask, and arrays would take a tenth of its time.
     alone = [as_grid(cells)[0][0] if extent(cells) == (1, 1) else cells for cells in terms.values()]
-    if all(cell is None or (type(cell) is float and cell == cell) for cell in alone):
+    if all(cell is None or is_plain_number(cell) for cell in alone):
         return (1, 1), [tuple(alone)]
     _common_shape({term: extent(cells) for term, cells in terms.items()})  # before a huge range is read
     shares = _SHARES | {"at"} if at_is_level else _SHARES

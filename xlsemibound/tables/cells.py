@@ -1,8 +1,10 @@
 """Cells as people type them and as hosts pass them. Nothing doubtful is read as a blank or a number."""
 
 import datetime
+import hashlib
 import math
 import numbers
+import pickle
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -11,6 +13,7 @@ from typing import SupportsFloat, TypeAlias, TypeGuard
 from xlsemibound.errors import InputError
 from xlsemibound.errors import error_text as error_text
 from xlsemibound.tables import number_text
+from xlsemibound.words import capitalised
 
 Cells: TypeAlias = object  # one cell, a flat list (a row) or a list of rows
 Range: TypeAlias = Sequence[Sequence[object]]
@@ -66,6 +69,11 @@ def error_name(cell: object) -> str | None:
     return None
 
 
+def is_plain_number(cell: object) -> TypeGuard[float]:
+    """Whether the cell needs no reading. COM passes an error as an integer far below 0."""
+    return (type(cell) is float and cell == cell) or (type(cell) is int and -1e9 < cell < 1e300)
+
+
 def quoted(cell: str | float) -> str:
     """A user's text, cut to a length that fits in a message."""
     text = number_text.tidy(cell if isinstance(cell, str) else str(cell).removesuffix(".0"))
@@ -90,9 +98,7 @@ def parse_number(cell: object, place: str, decimal: str | None = None) -> float:
     `decimal` is the decimal mark, "." or ",", where the file or the column has settled it.
     Without it, text such as "1,250" is refused.
     """
-    if type(cell) is float and cell == cell:
-        return cell
-    if type(cell) is int and -1e9 < cell < 1e300:
+    if is_plain_number(cell):
         return float(cell)
     if type(cell) is Decimal and cell.is_finite() and cell.adjusted() < 300:  # a currency cell
         return float(cell)
@@ -227,4 +233,12 @@ def _kind(cell: object) -> str:
 
 def refusal(place: str, reason: str) -> InputError:
     """The error whose sentence starts with a cell's or a row's place."""
-    return InputError(f"{place[:1].upper()}{place[1:]} {reason}")
+    return InputError(f"{capitalised(place)} {reason}")
+
+
+def fingerprint(*given: object) -> bytes:
+    """A key under which to remember an answer; or b"", if a host has passed what cannot be pickled."""
+    try:
+        return hashlib.sha256(pickle.dumps(given, pickle.HIGHEST_PROTOCOL)).digest()
+    except Exception:
+        return b""

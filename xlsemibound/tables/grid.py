@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlsemibound.errors import InputError
+from xlsemibound.model.origin import InputFile
 from xlsemibound.tables.cells import (
     Cells,
     Range,
@@ -71,8 +72,7 @@ class Grid:
     separator: str | None = None  # None in a workbook, and in a file of one column
     notes: tuple[str, ...] = ()
     lines: int = 0  # known before reading, where that is cheap
-    file: str = ""  # the file's name, without its folder
-    sha256: str = ""
+    files: tuple[InputFile, ...] = ()  # the one that it was read from, if any
     shape: tuple[int, int] | None = None  # of a range of cells, whose places count from its top left
     across: tuple[int, ...] = ()  # if it has been turned on its side, the row that each column was
 

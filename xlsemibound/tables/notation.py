@@ -1,7 +1,7 @@
 """How a table writes its numbers: its decimal mark and its currency, settled once for all its cells."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import cast
@@ -176,6 +176,19 @@ class Notation:
     def _formatted(self, kind: type[Formatted]) -> str:
         index = next(i for i, cell in enumerate(self._cells) if type(cell) is kind)
         return f"{self._place(index)} is formatted in {kind.sign}"
+
+
+class SmallTableNumbers(Notation):
+    """The notation of a few `cells`, which are given and asked for by their row and column."""
+
+    def __init__(self, grid: Grid, cells: Mapping[tuple[int, int], Cell], decimal: str | None) -> None:
+        spots = list(cells)
+        super().__init__(grid, list(cells.values()), lambda index: grid.place(*spots[index]), decimal)
+        self._order = {spot: index for index, spot in enumerate(spots)}
+        self.notes = self.settle_thousands()
+
+    def at(self, row: int, column: int) -> float:
+        return self.number(self._order[row, column])
 
 
 def read_amounts(cells: Cells, name: str) -> NDArray[np.float64]:

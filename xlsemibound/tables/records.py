@@ -8,12 +8,12 @@ from xlsemibound.settings import advice, option
 from xlsemibound.tables.cells import is_blank, is_heading, quoted, refusal, refuse_error
 from xlsemibound.tables.grid import HEAD_ROWS, Cell, Grid, Row, cell_at, is_percentage, text_of, texts_among
 from xlsemibound.tables.headings import Vocabulary
-from xlsemibound.tables.notation import Notation, refuse_uncalculated, rough_number
+from xlsemibound.tables.notation import Notation, SmallTableNumbers, refuse_uncalculated, rough_number
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.source import open_grid
 from xlsemibound.tables.table import find_table
 from xlsemibound.tables.totals import totals_among
-from xlsemibound.tables.units import currency_of, differing, unit_in
+from xlsemibound.tables.units import currency_of, one_currency, unit_in
 
 
 class Records:
@@ -62,22 +62,17 @@ class Records:
                 f"There are more rows in {self.grid.name} than the limit of {most:,}. Use fewer."
             )
 
-        places = [(number, column) for number, cells in self.rows for column in range(len(cells))]
-        self._order = {place: index for index, place in enumerate(places)}
         # A reference such as 1.10 in another column says nothing of how the terms write their numbers.
-        own = set(self.columns.values())
-        figures = [cell if i in own else "" for _, cells in self.rows for i, cell in enumerate(cells)]
-        self._notation = Notation(self.grid, figures, lambda i: self.grid.place(*places[i]), reading.decimal)
-        self.notes += self._notation.settle_thousands()
+        figures = {(n, i): cell_at(cells, i) for n, cells in self.rows for i in sorted(self.columns.values())}
+        self._notation = SmallTableNumbers(self.grid, figures, reading.decimal)
+        self.notes += self._notation.notes
         self.decimal = self._notation.decimal
 
         headings = [self.table.heading(column) for column in self.columns.values()]
         beside = [text for _, cells in (*self.table.titles, *self.remarks) for text in texts_among(cells)]
         self.unit = next(filter(None, map(unit_in, headings + beside)), None)
         signs = [*filter(None, map(currency_of, headings)), *self._notation.currencies()]
-        if pair := differing(set(signs)):
-            raise InputError(f"The currencies in {self.grid.name} differ: {' and '.join(pair)}. Use one.")
-        self.currency = max(signs, key=len, default="")
+        self.currency = one_currency(signs, self.grid.name)
 
     def _name_columns(self, terms: Vocabulary) -> None:
         for column, heading in enumerate(self.table.header):
@@ -126,7 +121,7 @@ class Records:
         if is_blank(cell := cell_at(row[1], column)):
             return None
         if column in self.columns.values():
-            return self._notation.number(self._order[row[0], column])
+            return self._notation.at(row[0], column)
         return Notation(
             self.grid, [cell], lambda _: self.grid.place(row[0], column), None, self.decimal
         ).number(0)

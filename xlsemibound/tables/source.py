@@ -10,6 +10,7 @@ from typing import TypeGuard
 
 from xlsemibound.errors import InputError
 from xlsemibound.limits import MAX_COLUMNS
+from xlsemibound.model.origin import InputFile
 from xlsemibound.settings import caller, option
 from xlsemibound.tables.cells import quoted_list
 from xlsemibound.tables.files.archive import Archive, refusing_damage
@@ -71,7 +72,7 @@ def open_grid(
         raise InputError(f"There is nothing in {grid.name}: it is empty.")
     if max(len(cells) for _, cells in grid.head) > MAX_COLUMNS:
         raise past_limit(grid.name, MAX_COLUMNS, "columns")
-    grid.file, grid.sha256 = name, hashlib.sha256(data).hexdigest()
+    grid.files = (InputFile(name, hashlib.sha256(data).hexdigest()),)
     return grid
 
 

@@ -6,12 +6,14 @@ never left out on one coincidence.
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from enum import Enum, Flag, auto
 from functools import cache, lru_cache
 from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlsemibound.tables.cells import is_blank, quoted
 from xlsemibound.tables.grid import UNCALCULATED_SUM, Cell, Summed, cell_at, joined, text_of, texts_among
@@ -54,6 +56,7 @@ class RowKind(Enum):
     ORDINARY = auto()
 
 
+_Run: TypeAlias = tuple[int, NDArray[np.float64]]  # a number of rows, and the sum of each column
 _E, _V = RowEvidence, RowKind
 _SUM = "is the sum of the rows next to it"
 _LACKS = "lacks {cells} that the other rows have"
@@ -103,6 +106,21 @@ def agrees(shown: float, total: float, count: int) -> bool:
     return bool(abs(shown - total) <= min(1e-3 * abs(total), 1 + count**0.5) + 1e-9 * abs(total))
 
 
+def sums_around(figures: NDArray[np.float64], marked: Collection[int]) -> Callable[[int, int], list[_Run]]:
+    """A function that gives the runs of rows that one of the `marked` rows of `figures` may sum up.
+
+    It takes that row and the last total above it. The runs are from that total, from the top, and of all.
+    """
+    plain = np.nan_to_num(figures, posinf=0.0, neginf=0.0)
+    plain[list(marked)] = 0.0
+    sums = np.vstack([np.zeros(plain.shape[1]), plain.cumsum(axis=0)])
+    counts = np.cumsum([0, *(index not in marked for index in range(len(plain)))]).tolist()
+    return lambda index, last: [
+        (counts[stop] - counts[start], sums[stop] - sums[start])
+        for start, stop in ((last, index), (0, index), (0, len(plain)))
+    ]
+
+
 def totals_among(
     rows: Sequence[Sequence[Cell]], key_column: int | None, choice: str | None = None
 ) -> tuple[list[int], dict[int, str]]:
@@ -115,16 +133,12 @@ def totals_among(
         return [], {}
     width = max(map(len, rows))
     figures = np.array([[rough_number(cell_at(row, i)) for i in range(width)] for row in rows], dtype=float)
-    plain = np.nan_to_num(figures, posinf=0.0, neginf=0.0)
-    plain[list(evidence)] = 0.0
-    sums = np.vstack([np.zeros(width), plain.cumsum(axis=0)])
-    counts = np.cumsum([0, *(index not in evidence for index in range(len(rows)))])
+    runs = sums_around(figures, evidence)
     totals: list[int] = []
     doubts = {}
     for index, found in sorted(evidence.items()):
         shown = np.flatnonzero(~np.isnan(figures[index])).tolist()
-        for start, stop in ((totals[-1] if totals else 0, index), (0, index), (0, len(rows))):
-            count, total = int(counts[stop] - counts[start]), sums[stop] - sums[start]
+        for count, total in runs(index, totals[-1] if totals else 0):
             if wording_of(labels.get(index, "")) is Wording.STATISTIC:
                 total = total / max(count, 1)
             matched = [i for i in shown if total[i] and agrees(figures[index, i], total[i], count)]

@@ -1,13 +1,11 @@
 """What money amounts are in: the signs and codes of currencies, and units such as thousands."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import combinations
 
 from xlsemibound.errors import InputError
 from xlsemibound.model.origin import Unit
-
-LARGEST_RATIO = 1.5  # losses with a mean up to this may be shares of a premium or of a sum insured
 
 _CODES = (
     "AED ARS AUD BGN BHD BMD BRL CAD CHF CLP CNY COP CZK DEM DKK EGP EUR FRF GBP HKD HRK HUF IDR ILS INR "
@@ -104,6 +102,13 @@ def differing(signs: Iterable[str]) -> tuple[str, str] | None:
     """Two of these signs or codes that cannot be one currency, if there are such. "$" may be "USD"."""
     pairs = combinations(sorted(signs), 2)
     return next((pair for pair in pairs if _codes(pair[0]).isdisjoint(_codes(pair[1]))), None)
+
+
+def one_currency(signs: Collection[str], table: str) -> str:
+    """The fullest of these signs or codes of a `table`, which must all mean one currency; or ""."""
+    if pair := differing(set(signs)):
+        raise InputError(f"The currencies in {table} differ: {' and '.join(pair)}. Use one.")
+    return max(sorted(signs), key=len, default="")
 
 
 def _codes(sign: str) -> set[str]:

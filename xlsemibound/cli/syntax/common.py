@@ -72,3 +72,10 @@ def add_force(parser: argparse.ArgumentParser) -> None:
 
 def add_numbers(group: argparse._ActionsContainer, name: str, metavar: str, summary: str) -> None:
     group.add_argument(f"--{name}", type=number, nargs="+", action="extend", metavar=metavar, help=summary)
+
+
+def add_results(parser: argparse.ArgumentParser, *, charted: bool) -> None:
+    """How an exhibit is printed and saved."""
+    parser.add_argument("--format", choices=("table", "csv", "json"), default="table", help="how to print")
+    chart = " a .png chart," if charted else ""
+    add_output(parser, f"also write an .xlsx report,{chart} or a .csv or .json table")

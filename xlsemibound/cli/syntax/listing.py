@@ -7,7 +7,7 @@ from xlsemibound.cli.syntax.settings import add_settings
 from xlsemibound.model.adjustments import Adjustments
 from xlsemibound.pricing.settings import Description
 from xlsemibound.readers.choices import Choices
-from xlsemibound.settings import settled
+from xlsemibound.settings import group_of
 from xlsemibound.tables.reading import Reading
 
 
@@ -41,4 +41,4 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 def reading(options: argparse.Namespace) -> Reading:
     """What the options of `add_reading` say."""
-    return settled(Reading, vars(options))
+    return group_of(Reading, vars(options))

@@ -2,18 +2,16 @@
 
 import argparse
 
-from xlsemibound.cli.syntax.common import AddCommand, add_max, add_numbers, add_output, number
+from xlsemibound.cli.syntax.common import AddCommand, add_max, add_numbers, add_results, number
 from xlsemibound.cli.syntax.listing import add_listing, add_reading
 from xlsemibound.cli.syntax.question import add_facts
-
-_TABLE = "also write the table to a .csv or .json file"
 
 
 def add_commands(command: AddCommand) -> None:
     burn = command("burn", "pricing", "give each layer's observed cost per claim, with a confidence interval")
     _add_claims(burn)
     _add_layers(burn)
-    _add_results(burn, _TABLE)
+    add_results(burn, charted=False)
 
     compare = command("compare", "pricing", "test a fitted curve's layer costs against the bounds")
     add_facts(compare)
@@ -23,7 +21,7 @@ def add_commands(command: AddCommand) -> None:
     curve.add_argument(
         "--fitted", nargs="+", metavar="WORD", help="the family and its parameters: lognormal mu=10 sigma=1"
     )
-    _add_results(compare, _TABLE)
+    add_results(compare, charted=False)
 
     ratio = command("ratio", "pricing", "bound the cost of one cover over that of a base cover")
     add_facts(ratio)
@@ -34,13 +32,13 @@ def add_commands(command: AddCommand) -> None:
     add_numbers(asked, "base-at", "A", "the base cover's deductibles or attachments")
     add_numbers(asked, "base-cap", "C", "the base cover's caps (default: none)")
     add_numbers(asked, "trend", "T", "growth of the loss under the first cover alone")
-    _add_results(ratio, _TABLE)
+    add_results(ratio, charted=False)
     ratio.add_argument("--certificate", metavar="FILE", help="write a proof, as JSON, for verify to check")
 
     hill = command("hill", "pricing", "estimate the tail's Pareto alpha above each threshold")
     _add_claims(hill)
     add_numbers(hill, "thresholds", "U", "the amounts above which to estimate (default: up to 25 claims)")
-    _add_results(hill, "also write a .png chart, or a .csv or .json table")
+    add_results(hill, charted=True)
 
 
 def _add_claims(parser: argparse.ArgumentParser) -> None:
@@ -61,8 +59,3 @@ def _add_layers(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         help="WIDTH ATTACHMENT [SHARE], once for each layer; a width may be inf",
     )
-
-
-def _add_results(parser: argparse.ArgumentParser, written: str) -> None:
-    parser.add_argument("--format", choices=("table", "csv", "json"), default="table", help="how to print")
-    add_output(parser, written)

@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from xlsemibound.cli.syntax.common import add_max, add_numbers, add_output, add_solver, number
+from xlsemibound.cli.syntax.common import add_max, add_numbers, add_results, add_solver, number
 from xlsemibound.cli.syntax.listing import add_experience, add_listing, add_reading
 from xlsemibound.errors import InputError
 
@@ -83,5 +83,4 @@ def add_question(parser: argparse.ArgumentParser) -> None:
     asked.add_argument("--coinsurance", type=number, metavar="S", help="the insurer's share, such as 90%%")
     asked.add_argument("--trend", type=number, metavar="T", help="growth of the loss before the terms apply")
     asked.add_argument("--level", type=number, metavar="P", help="the level of 'payment tvar' and its like")
-    parser.add_argument("--format", choices=("table", "csv", "json"), default="table", help="how to print")
-    add_output(parser, "also write an .xlsx report, a .png chart, or a .csv or .json table")
+    add_results(parser, charted=True)

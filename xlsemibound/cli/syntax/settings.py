@@ -20,7 +20,7 @@ def add_settings(parser: argparse.ArgumentParser, title: str, group: type[Any]) 
         flags.add_argument(
             flag(keyword),
             type=_reader(declaration),
-            choices=declaration.words if closed else None,
+            choices=declaration.choices if closed else None,
             nargs=None if most == 1 else most if fewest == most else "+",
             action="extend" if fewest < most else "store",
             metavar="|".join(declaration.words) if closed else _METAVARS[declaration.kind],
@@ -35,7 +35,7 @@ def _reader(declaration: SettingRecord) -> Callable[[str], object]:
         return int
 
     def read(text: str) -> object:
-        if text.lower() in declaration.words:
+        if text.lower() in declaration.choices:
             return text.lower()
         if "%" in text and declaration.kind != "share":
             raise argparse.ArgumentTypeError(f'give a plain number, not the percentage "{text.strip()}"')

@@ -1,8 +1,6 @@
 """The commands year, treaty and exposure."""
 
-import argparse
-
-from xlsemibound.cli.syntax.common import AddCommand, add_numbers, add_output, add_solver, number
+from xlsemibound.cli.syntax.common import AddCommand, add_numbers, add_results, add_solver, number
 from xlsemibound.cli.syntax.question import add_facts
 from xlsemibound.cli.syntax.settings import add_settings
 from xlsemibound.pricing.settings import QuoteTerms
@@ -37,7 +35,7 @@ def add_commands(command: AddCommand) -> None:
     )
     for term, (metavar, summary) in _TERMS.items():
         add_numbers(asked, term, metavar, summary)
-    _add_results(year)
+    add_results(year, charted=False)
 
     treaty = command("treaty", "treaty", "price a submission: each layer's estimate, bounds and premium")
     tables = treaty.add_argument_group("programme and risk profile")
@@ -51,7 +49,7 @@ def add_commands(command: AddCommand) -> None:
     tables.add_argument("--profile-facts", metavar="FILE", help="what is known of the exposure curve")
     add_facts(treaty)
     add_settings(treaty, "the quote", QuoteTerms)
-    _add_results(treaty)
+    add_results(treaty, charted=True)
 
     exposure = command("exposure", "treaty", "bound each layer's cost from a risk profile, with no curve")
     tables = exposure.add_argument_group("tables")
@@ -63,9 +61,4 @@ def add_commands(command: AddCommand) -> None:
     tables.add_argument("--loss-ratio", metavar="P", type=number, help="one loss ratio for all bands")
     add_settings(exposure, "reading the profile", Reading)
     add_solver(exposure)
-    _add_results(exposure)
-
-
-def _add_results(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--format", choices=("table", "csv", "json"), default="table", help="how to print")
-    add_output(parser, "also write an .xlsx report, or a .csv or .json table")
+    add_results(exposure, charted=True)

@@ -1,10 +1,5 @@
 """A listing of claims from a file, a range of cells or a data frame."""
 
-import hashlib
-import pickle
-from collections.abc import Sequence
-from contextlib import suppress
-
 import numpy as np
 
 from xlsemibound.claims.listing import Listing
@@ -14,8 +9,8 @@ from xlsemibound.limits import MAX_CLAIMS
 from xlsemibound.model.adjustments import Adjustments
 from xlsemibound.readers.choices import Choices
 from xlsemibound.readers.listing.claims import grid_listing, has_claims
-from xlsemibound.settings import called_from, caller, settled
-from xlsemibound.tables.cells import Cells, extent, is_heading
+from xlsemibound.settings import called_from, caller, declared, group_of, known
+from xlsemibound.tables.cells import Cells, extent, fingerprint, is_heading
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.source import is_path, open_grid
 
@@ -23,62 +18,22 @@ _REMEMBERED = 4
 _recent: dict[bytes, Listing | str] = {}  # many formulas pass the same range; a string is a refusal
 
 
-def read_listing(
-    source: object,
-    column: str | None = None,
-    *,
-    weights: str | None = None,
-    censored: str | None = None,
-    limit_column: str | None = None,
-    censored_at: float | None = None,
-    bands: Sequence[str] | None = None,
-    band_totals: str | None = None,
-    repeats: str | None = None,
-    deductible_column: str | None = None,
-    amounts: str | None = None,
-    year_column: str | None = None,
-    years: tuple[int, int] | None = None,
-    index: float | None = None,
-    to: int | None = None,
-    min: float | None = None,
-    sheet: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    totals: str | None = None,
-    missing: str | None = None,
-) -> Listing:
+def read_listing(source: object, column: str | None = None, **settings: object) -> Listing:
     """Read a loss run as the command line and the worksheet functions do. Its `facts()` can be bounded.
 
-    A column is given by its name, letter or number. What is left out is found from the table, or asked for.
+    What is left out is found from the table, or asked for.
 
     Args:
         source: A file's path, a pandas DataFrame or Series, or a list of rows.
-        column: The column of amounts.
-        weights: A column of each amount's count or probability.
-        censored: A column with 1 where a claim stopped at its limit.
-        limit_column: A column of policy limits that censor the claims.
-        censored_at: One limit that censors all claims.
-        bands: The columns of lower edges, upper edges and counts.
-        band_totals: A column of the losses in each band.
-        repeats: "sum", "last" or "separate", for a claim number that is on several rows.
-        deductible_column: A column of each claim's own deductible.
-        amounts: Whether they are "ground-up" or "net" of it; or "untruncated", if every loss is listed.
-        year_column: A column of years or dates, from which the facts give the claim count.
-        years: The first and last year of the experience. Claims of other years are left out.
-        index: The yearly rate of inflation that brings each claim to the money of `to`.
-        to: The year to index to.
-        min: The reporting threshold, which becomes the fact `min`. It rises with the index.
-        sheet: The worksheet to read.
-        separator: What separates a text file's columns: one character, "space" or "none".
-        decimal: The decimal mark, "." or ",".
-        encoding: A text file's encoding, such as "cp1251".
-        totals: "skip" or "keep", for rows that may be totals.
-        missing: "skip" or "zero", for "-", "N/A" and the like among the amounts.
+        column: The column of amounts, by its name, letter or number.
+        **settings: Those that read and adjust a listing, such as `year_column`, `index` or `sheet`. With a
+            `year_column`, the facts give the claim count too.
     """
-    given = locals()
-    listing = read_claims(source, settled(Reading, given), settled(Choices, given))
-    return adjusted(listing, settled(Adjustments, given), counted=year_column is not None)
+    keywords = [keyword for group in (Reading, Choices, Adjustments) for keyword in declared(group)]
+    given = {known(name, keywords): value for name, value in settings.items()} | {"column": column}
+    choices = group_of(Choices, given)
+    listing = read_claims(source, group_of(Reading, given), choices)
+    return adjusted(listing, group_of(Adjustments, given), counted=choices.year_column is not None)
 
 
 def read_claims(source: object, reading: Reading = Reading(), choices: Choices = Choices()) -> Listing:  # noqa: B008
@@ -90,10 +45,7 @@ def read_claims(source: object, reading: Reading = Reading(), choices: Choices =
         _check_size(source)
     if is_path(source) or caller() in ("python", "command"):
         return _read(source, reading, choices)
-    mark = b""
-    with suppress(Exception):  # whatever a host passes that cannot be pickled is simply read again
-        question = (source, reading, choices, caller())
-        mark = hashlib.sha256(pickle.dumps(question, pickle.HIGHEST_PROTOCOL)).digest()
+    mark = fingerprint(source, reading, choices, caller())
     found = _recent.pop(mark, None) or _read_to_share(source, reading, choices)
     if mark:
         _recent[mark] = found

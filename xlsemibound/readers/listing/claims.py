@@ -67,7 +67,7 @@ def grid_listing(grid: Grid, reading: Reading, choices: Choices) -> Listing:
         listing = read_bands(table, columns, bands, reading)
     else:
         listing = _Claims(table, columns, reading, choices).listing()
-    return replace(listing, file=grid.file, sha256=grid.sha256, notes=(*grid.notes, *listing.notes))
+    return replace(listing, files=grid.files, notes=(*grid.notes, *listing.notes))
 
 
 def _refuse_idle_choices(grid: Grid, choices: Choices, *, banded: bool) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from xlsemibound.errors import ImpossibleFactsError, InputError
+from xlsemibound.errors import ImpossibleFactsError
 from xlsemibound.model.constraints import Constraint, constraints_of
 from xlsemibound.model.fact_kinds import Setting
 from xlsemibound.model.facts import Fact, Facts
@@ -60,9 +60,7 @@ def problem_of(facts: Facts) -> MomentProblem:
     if facts.family is None and facts.components != (-math.inf, math.inf):
         # Not refused with the table, since the bisection takes such facts and brings its own family.
         end = next(row for row in facts.rows if row.record.setting in _COMPONENT_ENDS)
-        raise InputError(
-            end.placed(f"'{end.name}' needs a smooth family. For the loss, use 'min' and 'max'.")
-        )
+        raise end.refusal(f"'{end.name}' needs a smooth family. For the loss, use 'min' and 'max'.")
     if facts.min > facts.max:
         raise ImpossibleFactsError(f"The min, {amount(facts.min)}, is above the max, {amount(facts.max)}.")
     relaxed = facts if isinstance(facts, Relaxation) else None
