@@ -10,7 +10,7 @@ import numpy as np
 from xlsemibound.solver.cg.precision import DOUBLE, Array, Precision, solve_systems
 
 # With fewer rows, setting the slacks aside costs more than it saves.
-_LARGE = 48
+_LARGE = 64
 
 
 def tableau(chosen: Array, basis: Array, sums: Array, precision: Precision) -> Array:

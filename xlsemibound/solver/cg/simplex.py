@@ -108,7 +108,10 @@ def _pivot_alone(
     rows, infinity = len(basis), precision.infinity
     inverse, prices, primal = state[:, :-1], state[rows, :-1], state[:rows, -1]
     widths = [] if all_widths is None else all_widths[b].tolist()
-    ceilings = [widths[j] if j < rows else infinity for j in basis.tolist()] if widths else [infinity] * rows
+    ceilings: Any = [widths[j] if j < len(widths) else infinity for j in basis.tolist()]
+    ratio_test = _ratio_test
+    if rows > _VERY_MANY_ROWS and precision is DOUBLE:
+        ratio_test, ceilings = _long_ratio_test, np.array(ceilings)
     lengths = None
     times: Callable[[Array], Array] = values.dot
     for turn in range(_most_pivots(rows)):
@@ -124,8 +127,8 @@ def _pivot_alone(
         if not gains[entering] > least:
             return True
         change = inverse @ values[entering]
-        rates, weights = change.tolist(), primal.tolist()
-        leaving, step = _ratio_test(rates, weights, ceilings, precision)
+        leaving, step = ratio_test(change, primal, ceilings, precision)
+        rate, weight = change.item(leaving), primal.item(leaving)
         width = widths[entering] if entering < len(widths) else infinity
         if width < step:
             values[entering] *= -1
@@ -134,16 +137,16 @@ def _pivot_alone(
         if step == infinity:
             unbounded[b] = entering
             return True
-        row = state[leaving] / rates[leaving]
-        if rates[leaving] < 0:
+        row = state[leaving] / rate
+        if rate < 0:
             values[basis[leaving]] *= -1
-            row[-1] = max((weights[leaving] - ceilings[leaving]) / rates[leaving], precision.zero)
-        elif weights[leaving] < 0:
+            row[-1] = max((weight - ceilings[leaving]) / rate, precision.zero)
+        elif weight < 0:
             row[-1] = precision.zero
         if lengths is not None:
             length = min(lengths[entering], _LONGEST)
             np.maximum(lengths, abs(times(row[:-1])) * length, out=lengths)
-            lengths[basis[leaving]] = max(length / abs(rates[leaving]), 1.0)
+            lengths[basis[leaving]] = max(length / abs(rate), 1.0)
         state -= change[:, None].dot(row[None])
         state[leaving], basis[leaving], ceilings[leaving] = row, entering, width
     return False
@@ -166,12 +169,11 @@ def _sparing_product(values: Array) -> Callable[[Array], Array]:
     return times
 
 
-def _ratio_test(
-    rates: list[Any], primal: list[Any], ceilings: list[Any], precision: Precision
-) -> tuple[int, Any]:
+def _ratio_test(change: Array, primal: Array, ceilings: Any, precision: Precision) -> tuple[int, Any]:
     """The basic column that first reaches 0 or its ceiling, and the step that takes it there."""
     leaving, least, pivot, leeway = 0, precision.infinity, precision.pivot, precision.leeway
-    for slot, weight in enumerate(primal):
+    rates = change.tolist()
+    for slot, weight in enumerate(primal.tolist()):
         if (rate := rates[slot]) > pivot:
             step = (weight + leeway if weight > 0 else leeway) / rate
         elif -rate > pivot:
@@ -182,6 +184,15 @@ def _ratio_test(
         if step < least:
             leaving, least = slot, step
     return leaving, least
+
+
+def _long_ratio_test(change: Array, primal: Array, ceilings: Any, precision: Precision) -> tuple[int, Any]:
+    """The same in arrays, which are quicker than a loop once there are many rows."""
+    rates = change[:-1]
+    room, sizes = np.fmax(np.where(rates > 0, primal, ceilings - primal), 0.0), abs(rates)
+    steps = np.where(sizes > precision.pivot, (room + precision.leeway) / sizes, np.inf)
+    leaving = int(steps.argmin())
+    return leaving, steps.item(leaving)
 
 
 def _pivot_together(
