@@ -22,6 +22,12 @@ def amount(number: float, digits: int = 6) -> str:
     return f"{number + 0.0:,.{digits}g}"
 
 
+def apart(limit: float, *others: float) -> str:
+    """A limit with enough digits to tell it from the values that break it."""
+    digits = next((n for n in (6, 9) if all(amount(limit, n) != amount(x, n) for x in others)), 13)
+    return amount(limit, digits)
+
+
 def rounded(number: float, digits: int = 3, side: str | None = None) -> float:
     """A number to so many significant figures. A bound on the "lower" or "upper" `side` goes outwards."""
     # Through twelve figures, or the dust of arithmetic would take 0.1 + 0.2 up to 0.301.

@@ -21,6 +21,7 @@ from tests.solver.known_losses import (
     unit_power,
 )
 from xlsemibound.model.bound import Bound
+from xlsemibound.model.forms import Expectation
 from xlsemibound.solver import clear_cache, solve
 
 SIDES = ("lower", "upper")
@@ -89,7 +90,7 @@ def needs_a_search(case):
     linear_given_the_mean = case.query.name in ("ler", "variance", "sd")
     return (
         "unimodal" in case.shape
-        or not (case.measure().kind == "expectation" or (linear_given_the_mean and "mean" in exact))
+        or not (isinstance(case.measure().form, Expectation) or (linear_given_the_mean and "mean" in exact))
         or ("mean" not in exact and ("symmetric" in case.shape or names & set(vocabulary.ABOUT_THE_MEAN)))
         or ("sd" not in exact and names & set(vocabulary.STANDARDISED))
     )

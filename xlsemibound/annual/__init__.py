@@ -47,8 +47,8 @@ def year(
 
     Args:
         facts: What is known of one loss, with its "claim count". The count is independent of the sizes.
-        measure: "annual cost", "annual premium", "annual at risk", "annual tvar", "largest above" or
-            "largest at risk".
+        measure: "annual cost", "annual premium", "annual sd", "annual at risk", "annual tvar", "largest
+            above" or "largest at risk"; or a payout of the year's total.
         at: The attachment, 0 if None; for "largest above", the threshold.
         width: The most that one loss pays. None is unlimited.
         aad: The annual deductible, taken from the year's sum of what each loss pays.

@@ -235,9 +235,7 @@ class _Search:
         return _Candidate(law, masses, _claim_mean(self.loss, self.target, law))
 
     def _mixture(self, weights: Array) -> Distribution:
-        pairs = list(zip(weights.tolist(), (vertex.law for vertex in self.vertices), strict=True))
-        shares = [weight * share for weight, law in pairs for share in law.weights]
-        return Distribution(shares, [part for _, law in pairs for part in law.components])
+        return Distribution.mixed(weights.tolist(), [vertex.law for vertex in self.vertices])
 
     def _total(self, weights: Array, count: Frequency) -> Total:
         masses = weights @ np.array([vertex.masses for vertex in self.vertices])

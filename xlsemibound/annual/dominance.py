@@ -36,9 +36,8 @@ def chances_by_dominance(
     masses = np.zeros(_STEPS + 1)
     masses[nodes] = -np.diff(np.concatenate([[1.0], above, [0.0]]))
     size = steps_to(horizon, step)
-    return np.arange(size, dtype=float) * step, Total(
-        count, masses, step, size, 0.0
-    ).above + sign * FFT_ROUNDING
+    total = Total(count, masses, step, size, 0.0)
+    return np.arange(size, dtype=float) * step, total.above + sign * FFT_ROUNDING
 
 
 def _above(loss: LayerLoss, claims: Array, sign: int) -> Array:

@@ -85,12 +85,9 @@ class FarTail:
         # A smooth family may have moments that no fact states.
         orders = sorted({2, max(2, *(row.order for row in facts)), 4 if facts.family else 2})
         top = loss.attachment + loss.width
-        moments = [
-            Measure(payoffs.payment(loss.attachment, top, 1 / usual, p), trend=loss.trend) for p in orders
-        ]
-        for p, (_, most) in zip(
-            orders, loss.ends([each.payoff() for each in moments], ["upper"]), strict=True
-        ):
+        paid = (payoffs.payment(loss.attachment, top, 1 / usual, p) for p in orders)
+        moments = loss.ends([Measure(each, trend=loss.trend).payoff() for each in paid], ["upper"])
+        for p, (_, most) in zip(orders, moments, strict=True):
             if most < math.inf:
                 height = max(most, 0.0) * usual * (p - 1) ** (p - 1) / p**p
                 powers.append(Power(usual, height, p - 1))

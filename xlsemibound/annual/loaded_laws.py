@@ -12,18 +12,17 @@ from xlsemibound.annual.frequency import Frequency
 from xlsemibound.annual.known import KnownYear
 from xlsemibound.annual.loaded_loss import sharp_upper
 from xlsemibound.annual.loaded_year import LoadedYear
+from xlsemibound.annual.losses import failed_check
 from xlsemibound.annual.payouts import Payout
 from xlsemibound.annual.recovery import spaced
 from xlsemibound.annual.targets import Cost
 from xlsemibound.annual.totals import Total
 from xlsemibound.annual.years import LayerYear
-from xlsemibound.errors import UnsettledError
 from xlsemibound.families.component import Array
 from xlsemibound.model.bound import Attainment, Bound, Bounds
 from xlsemibound.model.counts import ClaimCount
 from xlsemibound.model.distribution import Distribution
 from xlsemibound.model.loads import Load
-from xlsemibound.words import amount
 
 _CELLS = 96
 _REACH = 40  # usual claims past the bulk of the years: as far as the search looks
@@ -53,9 +52,8 @@ def _attained(loaded: LoadedYear, bound: Bound, sign: int) -> Bound:
         law = sharp_upper(loss, load, loaded.recovery)[1]
         laws += [(law, year.counts[1])] if law else []
     usual = loss.typical(math.inf)
-    reach = 3 * year.counts[1].mean * loss.chance * usual + _REACH * usual * (
-        1 + max(year.counts[1].dispersion, 0)
-    )
+    most = year.counts[1]
+    reach = 3 * most.mean * loss.chance * usual + _REACH * usual * (1 + max(most.dispersion, 0))
     top = min(year.top, year.start + reach, loss.width if loaded.is_one_loss else math.inf)
     target = _Steering(year.start, top, load=load, amounts=spaced(usual, top - year.start, _CELLS))
     if not laws and (found := attain(loss, target, sign)):
@@ -65,10 +63,7 @@ def _attained(loaded: LoadedYear, bound: Bound, sign: int) -> Bound:
     law, count = laws[0]
     value = _value(loaded, law, count)
     if sign * (value - bound.value) > _LATTICE_ERROR * max(bound.value, bound.scale):
-        raise UnsettledError(
-            f"The {bound.side} bound, {amount(bound.value)}, failed its own check: a distribution that meets "
-            f"the facts gives {amount(value)}. Please report this, with these inputs."
-        )
+        raise failed_check(bound.side, bound.value, value)
     value = min(value, bound.value) if sign > 0 else max(value, bound.value)
     evidence = Attainment(law, bound.cautions)
     return replace(

@@ -64,10 +64,7 @@ def _by_tangents(loss: LayerLoss, load: Load, recovery: Recovery) -> tuple[float
             break
     if loss.searched:  # distributions with different modes or means do not mix into one that meets the facts
         return best + rest, None
-    shares = [
-        weight * share for weight, law in zip(weights.tolist(), laws, strict=True) for share in law.weights
-    ]
-    return best + rest, Distribution(shares, [part for law in laws for part in law.components])
+    return best + rest, Distribution.mixed(weights.tolist(), laws)
 
 
 def _best_mixture(load: Load, widths: Array, vertices: Array, weights: Array) -> Array:

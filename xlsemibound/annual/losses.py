@@ -21,7 +21,8 @@ from xlsemibound.model.layer import Layer
 from xlsemibound.model.measures import Measure
 from xlsemibound.model.options import Options
 from xlsemibound.piecewise import Piecewise, trusted
-from xlsemibound.solver import is_searched, remembered, solve
+from xlsemibound.solver import is_searched, remembered, solve, solve_or_raise
+from xlsemibound.words import amount
 
 _MOST_KNOTS = 60
 _FAR_APART = 0.9
@@ -106,12 +107,7 @@ class LayerLoss(Cover):
 
     def bounds(self, asked: Sequence[tuple[Measure, Side]], facts: Facts | None = None) -> list[Bound]:
         """Per-loss bounds. The first refusal is raised."""
-        found = []
-        for outcome in solve([(facts or self.facts, *query) for query in asked], self.options):
-            if isinstance(outcome, SemiboundError):
-                raise outcome.with_traceback(None)
-            found.append(outcome)
-        return found
+        return solve_or_raise([(facts or self.facts, *query) for query in asked], self.options)
 
     @cached_property
     def _means(self) -> dict[int, Bound | UnsettledError]:
@@ -253,3 +249,10 @@ class LayerLoss(Cover):
         """The atoms of both, in turn."""
         pairs = zip_longest(*map(self.atoms, self.usual_laws.values()))
         return tuple(dict.fromkeys(claim for pair in pairs for claim in pair if claim))
+
+
+def failed_check(side: Side, bound: float, attained: float) -> UnsettledError:
+    return UnsettledError(
+        f"The {side} bound, {amount(bound)}, failed its own check: a distribution that meets the facts gives "
+        f"{amount(attained)}. Please report this, with these inputs."
+    )

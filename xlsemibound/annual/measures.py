@@ -199,7 +199,7 @@ def annual_bounds(facts: Facts, measure: AnnualMeasure, options: Options) -> Bou
     """Both sides of one measure, with the cautions on it."""
     kind, layer = measure.kind, measure.layer
     check_year(facts, layer, measure.per_loss)
-    shared = times(layer.share if layer.share is not None and kind.is_amount else 1.0)
+    shared = times(layer.placed if kind.is_amount else 1.0)
     with clock.limit(options.seconds, 2), np.errstate(all="ignore"):
         try:
             found = _before_share(facts, replace(measure, layer=replace(layer, share=None, name="")), options)

@@ -109,13 +109,8 @@ class Outer:
             return []
         cap = float(lattice.claims[-1])
         step, size = lattice.step / 4, 4 * lattice.size + 1
-        total = Total(
-            self.counts[self.sign].thinned(0.5),
-            spread_masses(loss, self.found.law, step, size),
-            step,
-            size,
-            0.0,
-        )
+        masses = spread_masses(loss, self.found.law, step, size)
+        total = Total(self.counts[self.sign].thinned(0.5), masses, step, size, 0.0)
         nearest = np.round(loss.marks(cap, _WINDOW_CELLS) / lattice.step).astype(int)
         claims = lattice.claims[np.unique(nearest)]
         windows = []

@@ -69,12 +69,8 @@ def programme_at(loss: LayerLoss, nodes: Array, endless: bool, cuts: Sequence[Cu
     whole = [Cut(loss.measure.payoff(), least, most, scale)] if endless or most < math.inf else []
     quarters = nodes[:-1, None] + np.diff(nodes)[:, None] * np.array([0.25, 0.75])
     knots = loss.loss(np.concatenate([nodes, quarters.ravel()]))
-    relaxation = OuterProgramme(
-        loss.facts,
-        knots,
-        _loss_at(loss, loss.width if endless else cap),
-        [*whole, *_spread_cuts(loss), *cuts],
-    )
+    stop = _loss_at(loss, loss.width if endless else cap)
+    relaxation = OuterProgramme(loss.facts, knots, stop, [*whole, *_spread_cuts(loss), *cuts])
     drift = relaxation.drift * loss.growth * (loss.width == math.inf) * (relaxation.drift > 0)
     return NodeProgramme(relaxation, nodes, loss.claim(relaxation.loss), drift)
 

@@ -8,12 +8,11 @@ from collections.abc import Iterator
 from xlsemibound import clock
 from xlsemibound.annual.attained import Attained, attain, first_guess
 from xlsemibound.annual.effort import QUICK, SEARCHED, THOROUGH, Effort
-from xlsemibound.annual.losses import LayerLoss, side_of
+from xlsemibound.annual.losses import LayerLoss, failed_check, side_of
 from xlsemibound.annual.outer import Outer
 from xlsemibound.annual.targets import Cost
 from xlsemibound.errors import UnsettledError
 from xlsemibound.model.bound import Attainment, Bound, Bounds
-from xlsemibound.words import amount
 
 _AS_GOOD_AS_NONE = 1e-4  # of a measure's natural size: below it, a gap is judged against this instead
 # A gap gets no more work once it is this share of the value, or this share of the bounds' own width.
@@ -114,9 +113,6 @@ class _OneSide:
             return Bound(side, value, math.inf, False, self.floor, evidence, math.nan, count)
         distance = self._distance()
         if distance < -(10 * found.doubt + _LATTICE_ERROR * max(abs(found.value), self.floor)):
-            raise UnsettledError(
-                f"The {side} bound, {amount(value)}, failed its own check: a distribution that meets the "
-                f"facts gives {amount(found.value)}. Please report this, with these inputs."
-            )
+            raise failed_check(side, value, found.value)
         attained, gap = found.value if distance > 0 else value, abs(distance) + found.doubt
         return Bound(side, value, gap, False, self.floor, evidence, attained, count)

@@ -110,9 +110,8 @@ class Expected(Cost):
     def horizon(self) -> float:
         if self.top < math.inf:
             return self.top
-        return max([*self.paid.knots, *(1.25 * at for at, _ in self.jumps)]) or abs(
-            self._jumped / self.paid.last_slope
-        )
+        last = max([*self.paid.knots, *(1.25 * at for at, _ in self.jumps)])
+        return last or abs(self._jumped / self.paid.last_slope)
 
     @property
     def _jumped(self) -> float:

@@ -37,7 +37,7 @@ class LayerYear:
     """Bounds on a layer's year, before its share.
 
     The recovery is the part of the year's total from `start` to `top`. If the time limit passes, a figure may
-    come back wider than it should: ask within `working`, which turns that into an error.
+    come back wider than it should: ask through `annual_bounds`, which turns that into an error.
     """
 
     def __init__(self, facts: Facts, layer: Layer, trend: float | None, options: Options) -> None:
@@ -107,13 +107,9 @@ class LayerYear:
         if charges is None or self._pays_nothing or self._prices(charges):
             return self.reinstatement_share()
         envelopes, most = self.envelopes(), float(charges(np.array([self.top]))[0])
-        ends = (min(max(envelopes.expected(charges, sign), 0.0), most) for sign in (-1, 1))
-        return Bounds(
-            *(
-                Bound(side, end, math.inf, False, most, Attainment())
-                for side, end in zip(SIDES, ends, strict=True)
-            )
-        )
+        lower, upper = (min(max(envelopes.expected(charges, sign), 0.0), most) for sign in (-1, 1))
+        doubt = math.inf, False, most, Attainment()
+        return Bounds(Bound("lower", lower, *doubt), Bound("upper", upper, *doubt))
 
     def chance_of_a_loss(self) -> Bounds:
         """The chance of any recovery."""

@@ -16,7 +16,7 @@ from xlsemibound.model.measures import Measure
 from xlsemibound.outputs.table import bound_cell, infinite_bound
 from xlsemibound.readers.facts import read_facts
 from xlsemibound.readers.queries import read_measures
-from xlsemibound.solver import solve
+from xlsemibound.solver import solve, solve_or_raise
 from xlsemibound.tables.cells import Cells, Rows, Shape, whole_number
 
 
@@ -80,9 +80,7 @@ def _in_rows(cells: list[float | str], width: int) -> Rows:
 
 
 def _distribution(facts: Facts, measure: Measure, side: Side) -> Distribution:
-    from xlsemibound.pricing.bounds import settled
-
-    (outcome,) = settled(facts, [measure], [side])
+    (outcome,) = solve_or_raise([(facts, measure, side)])
     if not math.isfinite(outcome.value):
         raise infinite_bound(side)
     return outcome.distribution

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, overload
 
@@ -49,6 +49,12 @@ class Distribution:
         total = math.fsum(merged.values())
         self.components: tuple[Component, ...] = tuple(sorted(merged, key=lambda part: (part.mean, part.sd)))
         self.weights: tuple[float, ...] = tuple(merged[part] / total for part in self.components)
+
+    @classmethod
+    def mixed(cls, weights: Iterable[float], laws: Sequence[Distribution]) -> Distribution:
+        """A mixture of mixtures."""
+        shares = [weight * share for weight, law in zip(weights, laws, strict=True) for share in law.weights]
+        return cls(shares, [part for law in laws for part in law.components])
 
     def __repr__(self) -> str:
         kinds = " and ".join(sorted({part.kind.partition(",")[0] for part in self.components}))

@@ -48,6 +48,9 @@ class Setting(Enum):
     CONTAGION = auto()
 
 
+COUNT_SETTINGS = (Setting.COUNT, Setting.COUNT_VARIANCE, Setting.CONTAGION)
+
+
 class At(NamedTuple):
     """What a fact takes in `at`, and the check that refuses a bad one."""
 

@@ -24,6 +24,7 @@ from xlsemibound.model.options import Options
 from xlsemibound.piecewise import Piecewise
 from xlsemibound.pricing.bounds import settled
 from xlsemibound.pricing.peaks import find_peaks
+from xlsemibound.solver import solve_or_raise
 from xlsemibound.words import amount, normalise
 
 _PARAMETERS = {"lognormal": "lognormal sd", "normal": "normal sd"}
@@ -245,7 +246,9 @@ class _Mixtures:
         return sds
 
     def bound(self, alpha: float) -> Bound:
-        (bound,) = settled(self._facts(alpha), [self.measure], [self.side], self.options, explain=False)
+        (bound,) = solve_or_raise(
+            [(self._facts(alpha), self.measure, self.side)], self.options, explain=False
+        )
         if math.isinf(bound.value):
             raise UnsettledError(
                 f"The {self.side} bound on {self.measure.describe()} is infinite, so no distribution "

@@ -17,7 +17,7 @@ from xlsemibound.model.options import Options
 from xlsemibound.piecewise import Piecewise
 from xlsemibound.readers.facts import read_facts
 from xlsemibound.readers.queries import broadcast
-from xlsemibound.solver import conflict_in, solve
+from xlsemibound.solver import conflict_in, solve, solve_or_raise
 from xlsemibound.words import amount
 
 if TYPE_CHECKING:
@@ -182,19 +182,8 @@ def _measure(measure: Asked, *terms: Term, **named: Term) -> Measure:
 
 
 def settled(
-    facts: Facts,
-    measures: Sequence[Measure],
-    sides: Sequence[Side],
-    options: Options | None = None,
-    *,
-    explain: bool = True,
+    facts: Facts, measures: Sequence[Measure], sides: Sequence[Side], options: Options | None = None
 ) -> list[Bound]:
     """Each measure's bounds in turn. The first refusal is raised."""
-    known, found = known_facts(facts), []
-    for outcome in solve(
-        [(known, measure, side) for measure in measures for side in sides], options, explain=explain
-    ):
-        if isinstance(outcome, SemiboundError):
-            raise outcome.with_traceback(None)
-        found.append(outcome)
-    return found
+    known = known_facts(facts)
+    return solve_or_raise([(known, measure, side) for measure in measures for side in sides], options)

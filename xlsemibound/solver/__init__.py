@@ -36,6 +36,7 @@ __all__ = [
     "needs_cuts",
     "remembered",
     "solve",
+    "solve_or_raise",
     "units_of",
     "unknowns",
 ]
@@ -64,6 +65,18 @@ def solve(
             for query, asked, found in zip(fair, questions, find(questions), strict=True)
         )
         return [refusal or next(answers) for refusal in refusals]
+
+
+def solve_or_raise(
+    queries: Sequence[tuple[Facts, Measure, Side]], options: Options | None = None, *, explain: bool = True
+) -> list[Bound]:
+    """The same bounds. The first refusal is raised."""
+    found = []
+    for outcome in solve(queries, options, explain=explain):
+        if isinstance(outcome, SemiboundError):
+            raise outcome.with_traceback(None)
+        found.append(outcome)
+    return found
 
 
 def _bound(side: Side, found: Answer, query: Query) -> Bound:

@@ -6,7 +6,8 @@ being total probability.
 
 from __future__ import annotations
 
-from typing import NamedTuple, Protocol
+from copy import copy
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -117,3 +118,12 @@ class Oracle(Protocol):
 
     def polish(self, basis: Columns, primal: Array, duals: Array, targets: Array) -> Polished | None:
         """Newton steps from an optimal basis, whose rows sum to `targets`. The loop checks the result."""
+
+
+class Stacked:
+    """An oracle whose arrays all lead with an axis over its problems."""
+
+    def take(self, problems: Array) -> Self:
+        fewer = copy(self)
+        vars(fewer).update((k, v[problems]) for k, v in vars(self).items() if isinstance(v, np.ndarray))
+        return fewer

@@ -41,9 +41,8 @@ def primal_and_duals(chosen: Array, basis: Array, sums: Array) -> tuple[Array, A
         slack = indices < rows
         primal[b] = _solved_around(matrix.T, sums[b, :, None], np.flatnonzero(slack), indices[slack])[:, 0]
         tight = _others(rows, indices[slack])
-        duals[b, tight] = solve_systems(matrix[None, ~slack][:, :, tight], costs[None, b, ~slack, None])[
-            0, :, 0
-        ]
+        square, side = matrix[None, ~slack][:, :, tight], costs[None, b, ~slack, None]
+        duals[b, tight] = solve_systems(square, side)[0, :, 0]
     return primal, duals
 
 

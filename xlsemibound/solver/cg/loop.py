@@ -99,17 +99,8 @@ def _blank(pool: Columns, basis: Array, precision: Precision) -> LoopResult:
     numbers, vectors = precision.zeros(3, count), precision.zeros(3, count, rows)
     numbers[0], numbers[1] = -precision.infinity, precision.infinity
     status, signs = np.zeros(count, np.int8), slack_signs(pool).copy()
-    return LoopResult(
-        numbers[0],
-        numbers[1],
-        status,
-        pool.pick(basis),
-        vectors[0],
-        signs,
-        vectors[1],
-        numbers[2],
-        vectors[2],
-    )
+    (value, dual_bound, error), (primal, duals, ray) = numbers, vectors
+    return LoopResult(value, dual_bound, status, pool.pick(basis), primal, signs, duals, error, ray)
 
 
 def _rounds(

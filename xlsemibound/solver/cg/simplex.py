@@ -243,9 +243,8 @@ def _pivot_together(
             at_top = ~crosses & ~idle & (change[each, leaving] < 0)
             for flips, column in ((crosses, entering), (at_top, basis[each, leaving])):
                 if some(flips):
-                    values[flips, column[flips]] = pool[going[flips], column[flips]] = -values[
-                        flips, column[flips]
-                    ]
+                    slack = column[flips]
+                    values[flips, slack] = pool[going[flips], slack] = -values[flips, slack]
             if some(crosses):
                 state[crosses, :, -1] -= width[crosses, None] * change[crosses]
             if some(at_top):

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from xlsemibound.errors import ImpossibleFactsError, InputError, UnsettledError
 from xlsemibound.model.bound import Conflict
 from xlsemibound.model.constraints import constraints_of
-from xlsemibound.model.fact_kinds import Setting
+from xlsemibound.model.fact_kinds import COUNT_SETTINGS, Setting
 from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.measures import Measure
 from xlsemibound.piecewise import Piecewise, polynomial, power
@@ -17,11 +17,10 @@ from xlsemibound.solver.search.parameters import unknowns
 from xlsemibound.solver.search.queries import find, find_alone
 from xlsemibound.solver.search.scheduler import Answer
 from xlsemibound.solver.session import remembered
-from xlsemibound.words import amount, listed
+from xlsemibound.words import amount, apart, listed
 
 _ANYTHING = Measure(polynomial((0.0,)))
 _ENDS = (Setting.MIN, Setting.MAX)
-_COUNTS = (Setting.COUNT, Setting.COUNT_VARIANCE, Setting.CONTAGION)
 _MOST_NAMED = 6
 # The factors by which a mean or sd is moved, up and down, to look for a fit.
 _NEARBY = (1.003, 1.05, 2.0)
@@ -77,7 +76,7 @@ def _without_idle_count(rows: list[Fact]) -> list[Fact]:
     """The claim count says nothing of a loss, unless a row such as a return period needs it."""
     if any(row.record.yearly for row in rows):
         return rows
-    others = [row for row in rows if row.record.setting not in _COUNTS]
+    others = [row for row in rows if row.record.setting not in COUNT_SETTINGS]
     try:
         Facts(others)
     except InputError:
@@ -222,15 +221,15 @@ def _message(culprit: Fact, rows: list[Fact], facts: Facts, allowed: tuple[float
         text += f" on {low}, {amount(facts.max, 10)}{']' if facts.max < math.inf else ')'}"
     advice = None
     if allowed is not None:
-        least, most = allowed
+        (least, most), ends = allowed, (culprit.low, culprit.high)
         if least == most:
-            text += f": it can only be {_apart(least, culprit)}"
+            text += f": it can only be {apart(least, *ends)}"
         elif culprit.low >= most:
-            text += f": {'the most is' if culprit.low > most else 'it must be below'} {_apart(most, culprit)}"
+            text += f": {'the most is' if culprit.low > most else 'it must be below'} {apart(most, *ends)}"
             advice = culprit.record.if_too_high
         elif culprit.high <= least:
             text += (
-                f": {'the least is' if culprit.high < least else 'it must be above'} {_apart(least, culprit)}"
+                f": {'the least is' if culprit.high < least else 'it must be above'} {apart(least, *ends)}"
             )
             advice = culprit.record.if_too_low
     places = [row.place for row in rows if row.place]
@@ -242,11 +241,3 @@ def _message(culprit: Fact, rows: list[Fact], facts: Facts, allowed: tuple[float
             "instead."
         )
     return f"{text}. {advice or plain}"
-
-
-def _apart(limit: float, row: Fact) -> str:
-    """A limit with enough digits to tell it from the value that breaks it."""
-    for digits in (6, 9):
-        if amount(limit, digits) not in (amount(row.low, digits), amount(row.high, digits)):
-            return amount(limit, digits)
-    return amount(limit, 12)

@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import chain, product
-
-import numpy as np
+from itertools import product
 
 from xlsemibound.errors import SemiboundError, UnsettledError
 from xlsemibound.model.distribution import Distribution
@@ -13,7 +11,7 @@ from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.forms import Ratio
 from xlsemibound.model.measures import Measure
 from xlsemibound.model.tails import ParetoTail, is_endless
-from xlsemibound.solver.cg.columns import HIGH_END, INSIDE
+from xlsemibound.solver.cg.columns import INSIDE
 from xlsemibound.solver.cg.precision import arithmetic
 from xlsemibound.solver.oracles.atoms import Atom, merged
 from xlsemibound.solver.program.expectation import (
@@ -86,8 +84,7 @@ def _all_candidates(found: Answer, measure: Measure) -> Iterator[tuple[Distribut
 
 
 def _mixed(one: Distribution, other: Distribution, share: float) -> Distribution:
-    weights = chain((w * (1 - share) for w in one.weights), (w * share for w in other.weights))
-    return Distribution(weights, one.components + other.components)
+    return Distribution.mixed((1 - share, share), (one, other))
 
 
 def _best_blend(one: Distribution, other: Distribution, measure: Measure) -> Distribution:
@@ -119,11 +116,8 @@ def _meets_strictly(distribution: Distribution, facts: Facts) -> bool:
     for row in facts.rows:
         if row.measure is not None and isinstance(row.measure.form, Ratio):
             ratio = value_under(distribution, row.measure)
-            if (
-                not row.low - TOLERANCES.extremal_fact * abs(ratio)
-                <= ratio
-                <= row.high + TOLERANCES.extremal_fact * abs(ratio)
-            ):
+            slack = TOLERANCES.extremal_fact * abs(ratio)
+            if not row.low - slack <= ratio <= row.high + slack:
                 return False
         elif row.record.level and not facts.family:
             # A smooth mixture has no gap, though its cdf may be flat to rounding.
@@ -183,21 +177,10 @@ def _near(distribution: Distribution, problem: MomentProblem, job: Job) -> bool:
 
 def _read(solution: Solution, job: Job) -> Distribution | None:
     """The solution's mixture, with split points joined if that keeps it true."""
-    values, where, tag = (part[solution.b] for part in solution.outcome.basis)
-    primal = solution.outcome.primal[solution.b].astype(float)
-    used = (tag <= HIGH_END) & (primal > _SPECK) & np.isfinite(where.astype(float))
-    weights = primal[used] * values[used, 0].astype(float)
-    # A float of a special kind may carry more than its value, so only decimals are converted.
-    places = [z if isinstance(z, float) else float(z) for z in where[used].tolist()]
-    columns = sorted(map(Atom, places, tag[used].tolist(), weights.tolist()))
+    columns = sorted(solution.atoms(_SPECK))
     joined = merged(columns, _straddle)
-    space = solution.start.problem.space
     for choice in (joined, columns) if len(joined) < len(columns) else (columns,):
-        mixture = [
-            (weight * share, part)
-            for z, kind, weight in choice
-            for share, part in space.components(z, kind, job.payoff)
-        ]
+        mixture = solution.mixture(choice, job.payoff)
         if abs(sum(weight for weight, _ in mixture) - 1) < 1e-9:
             distribution = Distribution(*zip(*mixture, strict=True))
             miss = abs(distribution.expect(job.payoff) - solution.value)

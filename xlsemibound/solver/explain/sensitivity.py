@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from xlsemibound.errors import InputError
 from xlsemibound.model.bound import Duals
-from xlsemibound.model.fact_kinds import Setting
+from xlsemibound.model.fact_kinds import COUNT_SETTINGS
 from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.forms import Expectation
 from xlsemibound.model.measures import Measure
@@ -17,7 +17,6 @@ from xlsemibound.solver.search.scheduler import Answer
 _MOST_NUDGED = 24
 # How far a fact is nudged, as a share of its size: for one programme, and for a whole search.
 _STEP, _SEARCH_STEP = 1e-5, 5e-4
-_COUNTS = (Setting.COUNT, Setting.COUNT_VARIANCE, Setting.CONTAGION)
 
 
 def duals(found: Answer, facts: Facts, measure: Measure, sign: int) -> Duals:
@@ -39,7 +38,7 @@ def duals(found: Answer, facts: Facts, measure: Measure, sign: int) -> Duals:
                     sign * solution.scale / scaled.scale * (price if abs(price) > 1e-8 else 0.0)
                 )
     stated = [row for row in facts.rows if math.isfinite(row.low) or math.isfinite(row.high)]
-    stated = [row for row in stated if row.record.setting not in _COUNTS]
+    stated = [row for row in stated if row.record.setting not in COUNT_SETTINGS]
     rest = [row for row in stated if id(row) not in slopes][:_MOST_NUDGED]
     scales = {id(row.constraint.fact): row.scale for row in units.rows}
     sizes = {row: _size(row, units.spread, scales) for row in rest}

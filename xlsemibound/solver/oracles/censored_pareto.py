@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -19,7 +18,16 @@ from xlsemibound.families.component import Component
 from xlsemibound.families.pareto import Pareto
 from xlsemibound.families.point import Point
 from xlsemibound.piecewise import Piecewise
-from xlsemibound.solver.cg.columns import AT_KNOT, HIGH_END, INSIDE, LOW_END, Columns, Oracle, normalised
+from xlsemibound.solver.cg.columns import (
+    AT_KNOT,
+    HIGH_END,
+    INSIDE,
+    LOW_END,
+    Columns,
+    Oracle,
+    Stacked,
+    normalised,
+)
 from xlsemibound.solver.cg.loop import LoopResult
 from xlsemibound.solver.cg.precision import DOUBLE, Array, Precision
 from xlsemibound.solver.oracles.pareto_table import (
@@ -108,7 +116,7 @@ class CensoredParetoSpace:
         return [(passed, Pareto(start, x, self.alpha)), *parts] if passed > 0 else parts
 
 
-class CensoredParetoOracle:
+class CensoredParetoOracle(Stacked):
     """Problems with as many cells, rows and powers as one another."""
 
     precision = DOUBLE
@@ -176,11 +184,6 @@ class CensoredParetoOracle:
     def _cell_of(self, y: Array) -> Array:
         return np.asarray((self.edges[:, None, 1:-1] < y[:, :, None]).sum(axis=2))
 
-    def take(self, problems: Array) -> CensoredParetoOracle:
-        fewer = copy(self)
-        vars(fewer).update((k, v[problems]) for k, v in vars(self).items() if isinstance(v, np.ndarray))
-        return fewer
-
     def _samples(self) -> Array:
         """Places inside each cell, and then its two ends."""
         low, high = self.ends[:, :, :1], self.ends[:, :, 1:].copy()
@@ -227,9 +230,8 @@ class CensoredParetoOracle:
         whole = self._passed(self.edges[:, :-2, None], self.edges[:, 1:-1, None])[:, :, 0] * size[:, :-1]
         # The terms of all the cells passed on the way count towards the rounding.
         noise = 2 * DOUBLE.rounding * (whole.sum(axis=(1, 2)) + abs(prices).sum(axis=(1, 2)))
-        heights = (self.before[:, :-1] @ prices) + (weights @ (cost + DOUBLE.rounding * size)[..., None])[
-            ..., 0
-        ]
+        within = weights @ (cost + DOUBLE.rounding * size)[..., None]
+        heights = self.before[:, :-1] @ prices + within[..., 0]
         heights = np.where(self.open_cells[:, :, None], heights + noise[:, None, None], -np.inf)
         at_knots = np.where(self.open_knots, (self.knots @ prices)[:, :, 0] + noise[:, None], -np.inf)
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -20,7 +19,7 @@ from xlsemibound.errors import UnsettledError
 from xlsemibound.families.component import Component
 from xlsemibound.families.pareto import Pareto
 from xlsemibound.piecewise import Piecewise
-from xlsemibound.solver.cg.columns import AT_KNOT, HIGH_END, Columns, Oracle, joined, normalised
+from xlsemibound.solver.cg.columns import AT_KNOT, HIGH_END, Columns, Oracle, Stacked, joined, normalised
 from xlsemibound.solver.cg.loop import LoopResult
 from xlsemibound.solver.cg.precision import DOUBLE, Array, Precision
 from xlsemibound.solver.oracles.pareto_sweep import Stretch, Swept, sweep
@@ -133,7 +132,7 @@ class ParetoSpace:
         return [(share / total, part) for share, part in parts]
 
 
-class ParetoOracle:
+class ParetoOracle(Stacked):
     """Problems with as many pieces, cells, rows and powers as one another."""
 
     precision = DOUBLE
@@ -154,11 +153,6 @@ class ParetoOracle:
         finite = self.alphas[:, -1, 0] > self.degree
         self.may_end_heavy = finite & self.coefficients[:, :, :, -1].any(axis=(1, 2))
         self.must_end_light = ~finite & (far is not None)
-
-    def take(self, problems: Array) -> ParetoOracle:
-        fewer = copy(self)
-        vars(fewer).update((k, v[problems]) for k, v in vars(self).items() if isinstance(v, np.ndarray))
-        return fewer
 
     def _values(self, problem: Array, routes: Sequence[Route]) -> Array:
         """Each route's rows and objective, for a unit of probability that enters its piece."""

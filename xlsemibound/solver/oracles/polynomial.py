@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from copy import copy
 from functools import cache, lru_cache
 
 import numpy as np
@@ -14,6 +13,7 @@ from xlsemibound.solver.cg.columns import (
     LOW_END,
     Columns,
     Polished,
+    Stacked,
     gathered,
     normalised,
     prices_of,
@@ -36,20 +36,13 @@ _FURTHEST = 1e30
 _CANCELLED = 4
 
 
-class PolynomialOracle:
+class PolynomialOracle(Stacked):
     """Problems of one shape, each with its own pieces."""
 
     def __init__(self, shape: TableShape, table: CoefficientTable, precision: Precision) -> None:
         self.shape, self.precision, self.poles = shape, precision, shape.kernel.poles
-        (
-            self.edges,
-            self.coefficients,
-            own,
-            self.open_pieces,
-            self.open_knots,
-            self.perturbation,
-            self.reach,
-        ) = table
+        self.edges, self.coefficients, own, self.open_pieces, self.open_knots = table[:5]
+        self.perturbation, self.reach = table.perturbation, table.reach
         self.terms = self.coefficients.shape[2]
         self.ends = self.edges.take(_ends_of(shape.pieces), 1)
         self.tails = [(end, degree) for end, degree in zip((0, -1), shape.tails, strict=True) if degree >= 0]
@@ -78,11 +71,6 @@ class PolynomialOracle:
 
     def _powers(self, z: Array) -> Array:
         return powers(z, self.terms, self.poles)
-
-    def take(self, problems: Array) -> PolynomialOracle:
-        fewer = copy(self)
-        vars(fewer).update((k, v[problems]) for k, v in vars(self).items() if isinstance(v, np.ndarray))
-        return fewer
 
     def first_columns(self, rays: bool) -> Columns:
         count, pieces, _, functions = self.coefficients.shape
@@ -170,10 +158,8 @@ class PolynomialOracle:
         top = np.maximum.reduce(np.concatenate(tops, 1), 1)
         peaks, wanted = roots.reshape(count, -1), self.shape.rows // 2 + 2
         if peaks.shape[1] > wanted:
-            scores = np.where(roots == self.finite[:, :, :1], infinity, -heights[:, :, :-2]).reshape(
-                count, -1
-            )
-            peaks = gathered(peaks, scores.argsort(1, kind="stable")[:, :wanted])
+            scores = np.where(roots == self.finite[:, :, :1], infinity, -heights[:, :, :-2])
+            peaks = gathered(peaks, scores.reshape(count, -1).argsort(1, kind="stable")[:, :wanted])
         return top, peaks
 
     def _far_limit(self, tail: Array, end: int) -> Array | None:

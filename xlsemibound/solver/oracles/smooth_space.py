@@ -22,7 +22,7 @@ from xlsemibound.solver.oracles.smooth import SmoothOracle, where_unit
 from xlsemibound.solver.oracles.smooth_face import touched_components
 from xlsemibound.solver.oracles.smooth_grid import SmoothGrid, grid_of_atoms, grid_over
 from xlsemibound.solver.oracles.space import Objective
-from xlsemibound.words import amount
+from xlsemibound.words import amount, apart
 
 GridLayout = tuple[list[Piecewise], SmoothGrid]
 
@@ -139,7 +139,7 @@ def _narrowest(
             low, high = family.allowed(mean, constraint.high)
             if low < math.inf:
                 allowed = (
-                    f"at least {_apart(low, given)}" if low else f"above 0 and at most {_apart(high, given)}"
+                    f"at least {apart(low, given)}" if low else f"above 0 and at most {apart(high, given)}"
                 )
                 raise ImpossibleFactsError(
                     f"With '{name}' at {amount(given, 12)} each component is wider than "
@@ -150,8 +150,3 @@ def _narrowest(
             if abs(nearest - x) <= row.allowance * units.spread:
                 return (nearest,)
     return None
-
-
-def _apart(limit: float, given: float) -> str:
-    """A limit with enough digits to tell it from the value that breaks it."""
-    return next((amount(limit, n) for n in (6, 9) if amount(limit, n) != amount(given, n)), amount(limit, 13))

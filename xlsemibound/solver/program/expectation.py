@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +11,16 @@ import numpy as np
 from xlsemibound import clock, payoffs
 from xlsemibound.clock import out_of_time
 from xlsemibound.errors import SemiboundError, UnsettledError
+from xlsemibound.families.component import Component
 from xlsemibound.model.facts import Facts
 from xlsemibound.model.forms import Ratio
 from xlsemibound.piecewise import Piecewise
+from xlsemibound.solver.cg.columns import HIGH_END
 from xlsemibound.solver.cg.linprog import chosen_master, linprog_master
 from xlsemibound.solver.cg.loop import Goal, LoopResult, Status, dual_bound_of, generate
 from xlsemibound.solver.cg.precision import DECIMAL, DOUBLE, Array, arithmetic
 from xlsemibound.solver.cg.simplex import Master, simplex
+from xlsemibound.solver.oracles.atoms import Atom
 from xlsemibound.solver.oracles.scaling import size_of
 from xlsemibound.solver.oracles.space import Objective
 from xlsemibound.solver.program.faults import arithmetic_fault
@@ -64,9 +67,22 @@ class Solution(NamedTuple):
     outcome: LoopResult
     b: int
 
-    @property
-    def status(self) -> Status:
-        return Status(int(self.outcome.status[self.b]))
+    def atoms(self, least: float = 0.0) -> list[Atom]:
+        """The components whose column has a weight above `least`, each with its probability."""
+        parts = (part[self.b].tolist() for part in (self.outcome.primal, *self.outcome.basis))
+        # A float of a special kind may carry more than its value, so only decimals are converted.
+        return [
+            Atom(z if isinstance(z, float) else float(z), tag, float(weight) * float(column[0]))
+            for weight, column, z, tag in zip(*parts, strict=True)
+            if tag <= HIGH_END and weight > least and math.isfinite(z)
+        ]
+
+    def mixture(self, atoms: Iterable[Atom], payoff: Piecewise) -> list[tuple[float, Component]]:
+        """The weighted parts of the distribution that these atoms make."""
+        components = self.start.problem.space.components
+        return [
+            (weight * share, part) for z, tag, weight in atoms for share, part in components(z, tag, payoff)
+        ]
 
 
 def solve_all(

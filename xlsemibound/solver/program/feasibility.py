@@ -309,12 +309,5 @@ def _greatest_share(start: Start, oracle: Oracle) -> LoopResult:
     blend = normalised(real.sum(axis=1, keepdims=True))
     blend[:, :, -1] += 1
     column = Columns(blend, start.precision.zeros(1, 1), np.full((1, 1), AUXILIARY, dtype=np.int8))
-    return generate(
-        oracle,
-        joined(pool, column),
-        basis,
-        low,
-        high,
-        _SHARE_GOALS[start.precision],
-        chosen_master(start.precision),
-    )
+    goal, master = _SHARE_GOALS[start.precision], chosen_master(start.precision)
+    return generate(oracle, joined(pool, column), basis, low, high, goal, master)

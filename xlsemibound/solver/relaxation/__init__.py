@@ -14,7 +14,7 @@ import numpy as np
 
 from xlsemibound.families.component import Array
 from xlsemibound.model.constraints import constraints_of
-from xlsemibound.model.fact_kinds import Setting
+from xlsemibound.model.fact_kinds import COUNT_SETTINGS, Setting
 from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.piecewise import Piecewise
 from xlsemibound.solver.oracles.scaling import units_of
@@ -24,7 +24,7 @@ from xlsemibound.solver.search.parameters import unknowns
 
 _FEW_ROWS, _MOST_ROWS = 16, 60
 _NEIGHBOURS = 2
-_KEPT_SETTINGS = (Setting.MIN, Setting.MAX, Setting.COUNT, Setting.COUNT_VARIANCE, Setting.CONTAGION)
+_KEPT_SETTINGS = (Setting.MIN, Setting.MAX, *COUNT_SETTINGS)
 _WIDENING = 2e-10  # for the pivoting alone: it gives facts on the boundary an interior, and breaks ties
 _MOST_WEIGHT = 1e4
 _ROUNDING = 1e-14

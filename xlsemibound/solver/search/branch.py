@@ -141,10 +141,8 @@ class BranchAndBound:
 
     def _best_first(self, nodes: list[_HintedNode]) -> list[_HintedNode]:
         """Those that may hold a better answer, the most promising first."""
-        live, best = (
-            list(filter(self.proof.survives, nodes)),
-            self.proof.incumbent and self.proof.incumbent.best,
-        )
+        live = list(filter(self.proof.survives, nodes))
+        best = self.proof.incumbent and self.proof.incumbent.best
         for node in live:
             lead = self.proof.lead(node.probe)
             node.excess = lead * min(best.size / best.scale, 1.0) if best and lead < math.inf else 0.0

@@ -5,19 +5,18 @@ is not, so t is an axis to branch on.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from xlsemibound import payoffs
 from xlsemibound.errors import SemiboundError
-from xlsemibound.families.component import Component
 from xlsemibound.model.facts import Facts
 from xlsemibound.model.measures import Measure
 from xlsemibound.piecewise import Piecewise, polynomial, power
-from xlsemibound.solver.cg.columns import HIGH_END
 from xlsemibound.solver.oracles.scaling import size_of
 from xlsemibound.solver.program.expectation import Job, Solution
 from xlsemibound.solver.search.axes import amount_at, last_loss_within, steepest
-from xlsemibound.solver.search.convex import minimise
+from xlsemibound.solver.search.convex import Minimum, minimise
 from xlsemibound.solver.search.interval import Interval, Stretch
 from xlsemibound.solver.search.scheduler import (
     Answer,
@@ -128,7 +127,7 @@ class TailEnvelope:
         """With what its solution shows of a value at risk between two losses."""
         if floor.solution is None or not math.isfinite(high - low):
             return floor
-        parts, blur = _mixture(floor.solution), (high - low) / 1000
+        parts, blur = floor.solution.mixture(floor.solution.atoms(), NOTHING), (high - low) / 1000
         beyond, within = (sum(w * float(part.sf(x)) for w, part in parts) for x in (high + blur, low - blur))
         points = [(w, part.low) for w, part in parts if low - blur <= part.low == part.high <= high + blur]
         if not beyond < self.tail < within:
@@ -138,17 +137,6 @@ class TailEnvelope:
         # Where no loss passes the point, a single tangent rules out more than a blend.
         cornered = points and beyond > 1e-5 * self.tail
         return floor._replace(at=self.amount(loss), near=(beyond, within) if cornered else None)
-
-
-def _mixture(solution: Solution) -> list[tuple[float, Component]]:
-    outcome = solution.outcome
-    parts = (part[solution.b].tolist() for part in (outcome.primal, *outcome.basis))
-    return [
-        (float(weight * column[0]) * share, component)
-        for weight, column, z, kind in zip(*parts, strict=True)
-        if kind <= HIGH_END and weight > 0
-        for share, component in solution.start.problem.space.components(float(z), kind, NOTHING)
-    ]
 
 
 class SpreadEnvelope:
@@ -216,14 +204,12 @@ class LeastOfUpperBounds(Subproblem):
     def __init__(self, envelope: LowerEnvelope) -> None:
         self.envelope = envelope
 
+    def _least(self, facts: Facts, near: Stretch | None, against: float | None = None) -> Task[Minimum]:
+        ask, accuracy = partial(self.envelope.at, facts, sign=1), TOLERANCES.nested_search_gap
+        return minimise(ask, self.envelope.interval, accuracy, near, in_lock_step(facts), against)
+
     def settle(self, facts: Facts, at: float | None, near: Stretch | None) -> Task[Answer]:
-        found = yield from minimise(
-            lambda t: self.envelope.at(facts, t, 1),
-            self.envelope.interval,
-            TOLERANCES.nested_search_gap,
-            near,
-            in_lock_step(facts),
-        )
+        found = yield from self._least(facts, near)
         jobs = tuple(answer.jobs[0] for answer in (found.least, *found.beside))
         return checked(found.least._replace(gap=found.gap, jobs=jobs, blend=True, near=found.near))
 
@@ -233,14 +219,7 @@ class LeastOfUpperBounds(Subproblem):
         if target is None:
             return (yield from fits(facts))
         best = target.best
-        found = yield from minimise(
-            lambda t: self.envelope.at(facts, t, 1),
-            self.envelope.interval,
-            TOLERANCES.nested_search_gap,
-            near or best.near,
-            in_lock_step(facts),
-            against=best.value + target.margin,
-        )
+        found = yield from self._least(facts, near or best.near, best.value + target.margin)
         lead = (found.least.value - best.value - target.margin) / best.size
         return Probe(lead, found.solution, near=found.near)
 

@@ -63,9 +63,7 @@ class Interval(NamedTuple):
             return [low, high, *marks]
         if high - low > self.unit:
             first, last = self.angle(low), self.angle(high)
-            even = [
-                self.centre + self.unit * math.sinh(first + (last - first) * k / ways) for k in range(1, ways)
-            ]
+            even = [self.at_angle(first + (last - first) * k / ways) for k in range(1, ways)]
         else:
             even = [low + (high - low) * k / ways for k in range(1, ways)]
         return [low, high, *(min(marks, key=lambda mark: abs(mark - x), default=x) for x in even)]
@@ -92,6 +90,9 @@ class Interval(NamedTuple):
 
     def angle(self, x: float) -> float:
         return math.asinh((x - self.centre) / self.unit)
+
+    def at_angle(self, angle: float) -> float:
+        return self.centre + self.unit * math.sinh(angle)
 
     def remoteness(self, x: float) -> float:
         """How many times further out x is than any mark."""

@@ -133,7 +133,7 @@ def _one_closer(
         if a < guess < b and closing:
             return {min(max(guess, a + close / 2), b - close / 2)}
     if b - a > interval.unit:
-        return {interval.centre + interval.unit * math.sinh((interval.angle(a) + interval.angle(b)) / 2)}
+        return {interval.at_angle((interval.angle(a) + interval.angle(b)) / 2)}
     return {(a + b) / 2}
 
 
@@ -150,7 +150,7 @@ def _closer(
                 guesses.append(guess)
     points = {a + (b - a) * k / 3 for k in (1, 2)}
     if b - a > 30 * interval.unit:
-        points.add(interval.centre + interval.unit * math.sinh((interval.angle(a) + interval.angle(b)) / 2))
+        points.add(interval.at_angle((interval.angle(a) + interval.angle(b)) / 2))
     for guess in guesses:
         points |= {guess - close / 3, guess + close / 3} if b - a < 1e5 * close else {guess}
     if guesses:

@@ -83,11 +83,8 @@ def _check_doubts(xs: list[float], results: list[Result], interval: Interval, fi
     """A point that was not settled can be stepped around; a stretch of them cannot."""
     for i, result in enumerate(results):
         if isinstance(result, UnsettledError):
-            stretch = (
-                i
-                and isinstance(results[i - 1], UnsettledError)
-                and xs[i] - xs[i - 1] > TOLERANCES.unsettled_step * interval.unit
-            )
+            wide = i and xs[i] - xs[i - 1] > TOLERANCES.unsettled_step * interval.unit
+            stretch = wide and isinstance(results[i - 1], UnsettledError)
             if stretch or not fits:
                 raise result if result.bracket is None else unfinished()
     if all_but_fits(list(map(miss_of, results))):
@@ -110,11 +107,8 @@ def _next_round(
     # A point with a far larger scale has a larger gap, which must not pass for a slope here.
     errors = [min(r.gap, tolerance / 6) if r else 0.0 for r in found]
     samples = Samples(xs, [r and sign * r.value for r in found], errors)
-    density = (
-        _ON_A_PLATEAU
-        if sum(best - height <= tolerance for height, _, _ in fits) > len(fits) / 3
-        else _DENSITY
-    )
+    on_a_plateau = sum(best - height <= tolerance for height, _, _ in fits) > len(fits) / 3
+    density = _ON_A_PLATEAU if on_a_plateau else _DENSITY
     coarse = (interval.angle(fits[-1][2]) - interval.angle(fits[0][2])) / density or math.inf
     estimates = []
     for i in range(len(xs) - 1):

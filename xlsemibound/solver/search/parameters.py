@@ -9,7 +9,7 @@ from xlsemibound.clock import OutOfTimeError
 from xlsemibound.errors import InputError, UnsettledError
 from xlsemibound.model.fact_kinds import LossShape
 from xlsemibound.model.facts import Facts
-from xlsemibound.model.forms import Quantile, Ratio, Spread, TailMean
+from xlsemibound.model.forms import Quantile, Spread, TailMean
 from xlsemibound.model.measures import Measure
 from xlsemibound.piecewise import power
 from xlsemibound.solver.program.expectation import Job, unsettled
@@ -190,8 +190,7 @@ def _interval(facts: Facts, parameter: Parameter, measure: Measure) -> Task[Inte
 
 def _mode_interval(facts: Facts, measure: Measure) -> Interval:
     assert facts.mode is not None
-    functions = [measure.payoff(), *([measure.denominator()] if isinstance(measure.form, Ratio) else [])]
-    interval = loss_interval(_linear(facts, *unknowns(facts)), *functions)
+    interval = loss_interval(_linear(facts, *unknowns(facts)), *measure.parts())
     if facts.exact_mean is None and (sds := _stated_sds(facts)):
         interval = interval._replace(unit=min(sds))
     low, high = max(interval.low, facts.mode[0]), min(interval.high, facts.mode[1])
