@@ -29,16 +29,12 @@ _PEERS = ["cvxpy, compiled once", "Clarabel, directly", "Its solve alone"]
 def single(quick):
     """One stop-loss bound from new facts: the median over deductibles from 10 to 400, on both sides."""
     deductibles = np.linspace(*DEDUCTIBLES, 8 if quick else 40).tolist()
-    rows = [
-        [name, turn, *_race(facts, deductibles, calls)]
-        for turn, calls in (("8 in a row", 8), ("one, cold", 1))
-        for name, facts in PROBLEMS.items()
-    ]
-    return table(["Facts", "Turn", "Ours", *_PEERS, "cvxpy, rebuilt", "Grid LP", "Largest difference"], rows)
+    rows = [[name, *_race(facts, deductibles)] for name, facts in PROBLEMS.items()]
+    return table(["Facts", "Ours", *_PEERS, "cvxpy, rebuilt", "Grid LP", "Largest difference"], rows)
 
 
-def _race(facts, deductibles, calls):
-    """Each contender's time when it makes so many calls at its turn, and the largest difference."""
+def _race(facts, deductibles):
+    """Each contender's time when it makes one call at its turn, and the largest difference."""
     direct = DirectPeer()
     contenders = {
         "ours": _ours,
@@ -51,14 +47,13 @@ def _race(facts, deductibles, calls):
     for side in OURS:
         for bound in contenders.values():
             _warm_up(side, facts, bound)
-        for first in range(0, len(deductibles), calls):
+        for at in deductibles:
             for who, bound in contenders.items():
-                for at in deductibles[first : first + calls]:
-                    direct.solver_seconds = 0.0
-                    took, got = timed(bound, side, facts, "payment", at=at)
-                    seconds[who].append(took)
-                    answers[who].append(got)
-                    seconds["solver"] += [direct.solver_seconds] * (who == "direct")
+                direct.solver_seconds = 0.0
+                took, got = timed(bound, side, facts, "payment", at=at)
+                seconds[who].append(took)
+                answers[who].append(got)
+                seconds["solver"] += [direct.solver_seconds] * (who == "direct")
     ours = median(seconds["ours"])
     others = [
         _against(ours, median(seconds[who])) for who in ("compiled", "direct", "solver", "rebuilt", "grid")

@@ -20,7 +20,7 @@ def scores(quick):
                 tally[case["group"], name, _verdict(bound, case, side)] += 1
     verdicts = ["Right", "Wrong", "Gave up", "Not posed"]
     rows = [[group, name, *(tally[group, name, v] for v in verdicts)] for group in GROUPS for name in methods]
-    return table(["Cases", "Method", *verdicts], rows)
+    return table(["Cases", "Method", *verdicts], [row for row in rows if any(row[2:-1])])
 
 
 def _ours(side, facts, measure, **terms):

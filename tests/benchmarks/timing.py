@@ -76,6 +76,5 @@ def goal(text, met):
 
 
 def table(header, rows):
-    return "\n".join(
-        "| " + " | ".join(map(str, row)) + " |" for row in [header, ["---"] * len(header), *rows]
-    )
+    first, *others = ("| " + " | ".join(map(str, row)) + " |" for row in [header, *rows])
+    return "\n".join([first, "|---" * len(header) + "|", *others])

@@ -1,4 +1,10 @@
-"""From a question to its certificate, which the verifier must accept before it is handed over."""
+"""From a question to its certificate, which the verifier must accept before it is handed over.
+
+The loop runs again on the verifier's own statement of the problem, from the solver's components: in decimals,
+or in doubles if there are very many conditions. Its duals are rounded, corrected exactly where a tail's
+leading terms must cancel, and given the least constant that holds. For a ratio or a value at risk, the dual
+comes from just outside the solver's bound and the distribution from just inside it.
+"""
 
 import json
 import math
