@@ -12,7 +12,7 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "submission.md"
 
 
 def setting_row(keyword, declaration):
-    means, blank = (capitalised(text).removesuffix(".") for text in (declaration.means, declaration.blank))
+    means, blank = capitalised(declaration.means), capitalised(declaration.blank)
     if unsaid := [f"`{word}`" for word in declaration.words if word not in means.lower() or len(word) == 1]:
         means += f": {listed(unsaid, 'or')}"
     return f"| `{label(keyword)}` | {means} | {blank} |\n"

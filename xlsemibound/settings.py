@@ -51,7 +51,7 @@ class SettingRecord:
     @property
     def takes_none(self) -> bool:
         """Whether the word "none" may be given, since a blank means just that."""
-        return self.blank.casefold() in ("none", "no alae")
+        return self.blank == "none"
 
     @property
     def choices(self) -> tuple[str, ...]:

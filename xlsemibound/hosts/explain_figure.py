@@ -38,7 +38,7 @@ def explain_look_up(formula: str, *values: Cells) -> list[str]:
 
 def explain_figure(table: Cells, row: int, heading: str) -> list[str]:
     """Lines on the cell under `heading` of the layers part of SEMIBOUND_PRICE. Its header is row 0."""
-    from xlsemibound.pricing.treaty_columns import FROM_SUBMISSION, MEANINGS
+    from xlsemibound.pricing.treaty_columns import MEANINGS, SHARES
 
     rows = as_grid(table)
     if not 0 < row < len(rows) or heading not in rows[0] or not rows[row][0]:
@@ -46,7 +46,7 @@ def explain_figure(table: Cells, row: int, heading: str) -> list[str]:
     cells = dict(zip(rows[0], rows[row], strict=True))
     figure, _, side = heading.rpartition(" ")
     lines = [": ".join(dict.fromkeys(str(cells[name]) for name in ("layer", "terms") if cells[name]))]
-    share = any(column.name == heading and column.kind == "share" for column in FROM_SUBMISSION)
+    share = heading in SHARES
     lines += [
         f"{heading.capitalize()}: {_shown(cells[heading], share)}.",
         MEANINGS.get(heading) or MEANINGS.get(figure, ""),

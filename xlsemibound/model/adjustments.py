@@ -13,23 +13,23 @@ class Adjustments:
     """What is said of every year of a listing at once. An experience table says it year by year."""
 
     years: tuple[int, int] | None = setting(
-        "The first and last year of the experience. Claims of other years are left out.",
+        "the first and last year of the experience; claims of other years are left out",
         "year",
-        blank="Those of the listing",
+        blank="those of the listing",
         values=(2, 2),
     )
-    min: float | None = setting("The reporting threshold, in each year's own money.", "number")
-    to: int | None = setting("The year being priced.", "year", blank="The year after the last")
-    index: float | None = setting("Yearly claims inflation, such as 5%.", "share", blank="None")
+    min: float | None = setting("the reporting threshold, in each year's own money", "number")
+    to: int | None = setting("the year being priced", "year", blank="the year after the last")
+    index: float | None = setting("yearly claims inflation, such as 5%", "share", blank="none")
     growth: float | None = setting(
-        "Yearly growth of exposure, in the priced year's money. 0 is level.",
+        "yearly growth of exposure, in the priced year's money; 0 is level",
         "share",
-        blank="Asked for, unless the experience table has exposures or a claim count is stated",
+        blank="asked for, unless the experience table has exposures or a claim count is stated",
     )
     alae: str | None = setting(
-        "Included adds the ALAE column to each loss. Pro rata multiplies each recovery by 1 + alae ratio.",
+        "included adds the ALAE column to each loss; pro rata multiplies each recovery by 1 + alae ratio",
         "text",
-        blank="No ALAE",
+        blank="none",
         words=("included", "pro rata"),
     )
 

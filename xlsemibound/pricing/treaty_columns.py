@@ -76,6 +76,8 @@ YEAR_COLUMNS = (
 )
 """The columns of the experience, before each layer's recoveries."""
 
+SHARES = {column.name for column in FROM_SUBMISSION if column.kind == "share"}
+
 MEANINGS = {
     "burning cost": "What the layer would have paid on the adjusted claims, after annual terms, for a year "
     "of the priced year's exposure.",

@@ -51,6 +51,13 @@ def status(sheet: Sheet, address: str, name: str, checked: str, caution: str = "
     sheet.conditions.append(StyleRule(sheet.names[name], amber, look.CAUTION))
 
 
+def treaty_status(sheet: Sheet, address: str) -> None:
+    """The treaty's line, in row 4 of each of its sheets, where it stays in view."""
+    sheet.heights |= {3: 46, 4: 6}
+    sheet.frozen = 4
+    status(sheet, address, f"{sheet.name}_Status", "Treaty_Check", "Cautions")
+
+
 def line(sheet: Sheet, work: Workings, address: str, name: str, *steps: str, caution: str = "") -> None:
     """A check, which is named `name`, and the line that shows it."""
     check(work, name, *steps)

@@ -36,9 +36,7 @@ def sheet(work: Workings) -> Sheet:
     s = layout.page(
         "Basis", "The basis of the price", purpose, (16, 236, 124, *[96] * 4, 24, *layout.PANEL, 16)
     )
-    s.heights |= {3: 46, 4: 6}
-    s.frozen = 4
-    reasons.status(s, "B4:N4", "Basis_Status", "Treaty_Check", "Cautions")
+    reasons.treaty_status(s, "B4:N4")
     layout.section(s, "B6:G6", "1. The loss run")
     layout.paragraph(s, "B7:G9", _HOW, look.PLAIN)
     layout.link(s, "B10", "Go to Claims", claims.AREA.cell(0))

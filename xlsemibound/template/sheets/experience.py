@@ -35,9 +35,8 @@ def sheet(work: Workings) -> Sheet:
         purpose,
         (16, 60, *[96] * 6, 16, *[88] * 4, *[100] * MOST_LAYERS, 16),
     )
-    s.heights |= {3: 46, 4: 6, 5: 190, 6: 36, 7: 22, _HEADER - 1: 36}
-    s.frozen = 4
-    reasons.status(s, "B4:Q4", "Experience_Status", "Treaty_Check", "Cautions")
+    s.heights |= {5: 190, 6: 36, 7: 22, _HEADER - 1: 36}
+    reasons.treaty_status(s, "B4:Q4")
     layout.paragraph(s, "B7:Q7", _HOW)
     for address, title in (
         ("B8:H8", "You give"),

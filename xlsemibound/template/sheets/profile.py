@@ -37,9 +37,7 @@ def sheet(work: Workings) -> Sheet:
     """The sheet."""
     purpose = "The risk profile, what is known of its exposure curve, and each layer's cost from them."
     s = layout.page("Profile", "Exposure rating", purpose, (16, *[88] * 8, 24, 170, *[88] * 6, 16))
-    s.heights |= {3: 46, 4: 6}
-    s.frozen = 4
-    reasons.status(s, "B4:Q4", "Profile_Status", "Treaty_Check", "Cautions")
+    reasons.treaty_status(s, "B4:Q4")
     layout.section(s, "B6:I6", "The risk profile")
     layout.paragraph(s, "B7:I8", _HOW)
     header = [("sum insured", "premium", "loss ratio")]

@@ -15,6 +15,7 @@ from xlsemibound.pricing.settings import SETTINGS
 from xlsemibound.settings import label
 from xlsemibound.template import layout
 from xlsemibound.template.model import Sheet
+from xlsemibound.words import capitalised
 
 _WIDTHS = (16, 360, 600, 360, 16)
 _CHARACTER, _LINE = 6.0, 16  # pixels, on the generous side
@@ -51,7 +52,7 @@ def sheet() -> Sheet:
         ("Facts", facts | {"A measure, with its terms": f"One of: {measured}."}),
         ("Annual measures", {kind.name: kind.help for kind in ANNUAL_KINDS}),
         ("Loads", {name: kind.help for name, kind in LOAD_KINDS.items()}),
-        ("Settings", {label(name): each.means for name, each in SETTINGS.items()}),
+        ("Settings", {label(name): f"{capitalised(each.means)}." for name, each in SETTINGS.items()}),
         ("Errors", _ERRORS),
     ):
         row = _listing(s, row, title, meanings.items())

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from xlsemibound.outputs import style as look
 from xlsemibound.outputs.look import ORANGE
+from xlsemibound.pricing.treaty_columns import SHARES
 from xlsemibound.template import layout
 from xlsemibound.template.layout import quiet, said, significant
 from xlsemibound.template.model import Area, Chart, Formula, Sheet, StyleRule
@@ -151,11 +152,7 @@ def _figures(work: Workings) -> Area:
             used = "1" if heading == "width" else f'IFERROR(IF(SUMPRODUCT(1*({cells}<>""))>0,1,0),0)'
             before = f"F{row - 1}" if place else "0"
             kind = (
-                "share"
-                if treaty.is_share(heading)
-                else "exact"
-                if number == 1 or heading == "quote"
-                else "amount"
+                "share" if heading in SHARES else "exact" if number == 1 or heading == "quote" else "amount"
             )
             key = f"IF(F{row}>{before},{10 * number}+F{row},0)"
             rows.append([heading, label, kind, Formula(f"{before}+{used}"), Formula(key)])

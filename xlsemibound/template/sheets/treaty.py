@@ -8,7 +8,7 @@ from xlsemibound.outputs import style as look
 from xlsemibound.outputs.charts import BOUNDS, DISTRIBUTIONS, FREQUENCY, OBSERVED, Axis
 from xlsemibound.outputs.look import BAND
 from xlsemibound.pricing.suggestions import LAYERS
-from xlsemibound.pricing.treaty_columns import FROM_SUBMISSION
+from xlsemibound.pricing.treaty_columns import SHARES
 from xlsemibound.template import layout, plots, reasons
 from xlsemibound.template.layout import Field, example, figures, quiet, sentence, significant
 from xlsemibound.template.model import Area, Chart, Formula, Sheet
@@ -55,10 +55,6 @@ _RESULTS: Groups = (
 )
 
 
-def is_share(heading: str) -> bool:
-    return any(column.name == heading and column.kind == "share" for column in FROM_SUBMISSION)
-
-
 def sheet(work: Workings) -> Sheet:
     """The sheet."""
     purpose = (
@@ -66,9 +62,8 @@ def sheet(work: Workings) -> Sheet:
         "move it."
     )
     s = layout.page("Treaty", "Price a treaty", purpose, (16, 190, *[88] * 14, 16))
-    s.heights |= {3: 46, 4: 6, 5: 44, 19: 34}
-    s.frozen = 4
-    reasons.status(s, "B4:P4", "Treaty_Status", "Treaty_Check", "Cautions")
+    s.heights |= {5: 44, 19: 34}
+    reasons.treaty_status(s, "B4:P4")
     layout.paragraph(s, "B6:P6", Formula(_headline(work)), look.HEADLINE, "Treaty_Headline")
     _programme(s, work)
     _loads(s)
@@ -98,7 +93,7 @@ def results(s: Sheet, corner: Area, groups: Groups, name: str, gate: str = "1") 
         style = (
             look.Style(colour=look.RESULT.colour, bold=True) if label in ("Layer", "Estimate") else look.PLAIN
         )
-        style = style.showing(look.PERCENT if is_share(heading) else look.PRICE) if j else style.fitted
+        style = style.showing(look.PERCENT if heading in SHARES else look.PRICE) if j else style.fitted
         for k in range(area.height):
             cell = quiet(look_up("Treaty_Exhibit", k + 2, heading), f"AND({gate},{k + 1}<=Treaty_Rows)")
             s.put(area.cell(k, j), Formula(cell), replace(style, lit=label == "Estimate"))
