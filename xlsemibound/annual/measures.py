@@ -24,6 +24,7 @@ from xlsemibound.model.layer import Layer
 from xlsemibound.model.measures import Measure
 from xlsemibound.model.options import Options
 from xlsemibound.model.ratio_terms import refuse_ratio_terms
+from xlsemibound.model.truncated import refuse_uncounted
 from xlsemibound.piecewise import Piecewise
 from xlsemibound.solver import remembered
 from xlsemibound.words import amount, listed, normalise, percent
@@ -188,11 +189,12 @@ class AnnualMeasure:
 
 
 def check_year(facts: Facts, layer: Layer, per_loss: Measure) -> None:
-    """Refuse facts with no count, and terms that are plainly in other units than the losses."""
+    """Refuse facts with no count of the losses that matter, and terms that are plainly in other units."""
     if not facts.is_yearly:
         count_of(facts)
     refuse_ratio_terms(layer, facts)
     refuse_other_unit(facts, per_loss)
+    refuse_uncounted(facts, per_loss)
 
 
 def annual_bounds(facts: Facts, measure: AnnualMeasure, options: Options) -> Bounds:

@@ -1,6 +1,5 @@
 """The steps that a listing takes when each claim has a deductible of its own."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -42,35 +41,34 @@ def above_own_deductibles(listing: Listing, start: float | None = None) -> Listi
     return replace(listing, deductibles=deductibles, period=None, threshold=None)
 
 
-def above_every_deductible(
-    listing: Listing, start: float | None = None, attachments: Iterable[float] = ()
-) -> Listing:
-    """The claims that any of the policies would have listed, as an ordinary listing with a threshold.
-
-    Only these can be counted. A layer at one of the `attachments` is refused if it would reach others.
-    """
-    assert listing.deductibles is not None
-    highest = float(listing.deductibles.max())
-    as_paid = (
+def as_paid() -> str:
+    """The way out for a price that needs losses below the highest deductible."""
+    return (
         "To price what the policies pay, give the amounts net of the deductibles, with "
         f"{option('amounts', 'untruncated')}."
     )
-    if (lowest := min(attachments, default=highest)) < highest:
-        raise InputError(
-            f"A layer attaches at {amount(lowest, 10)}, below the highest deductible, {amount(highest, 10)}. "
-            f"The listing lacks some losses below that, so they cannot be counted. {as_paid}"
-        )
+
+
+def above_every_deductible(listing: Listing, start: float | None = None) -> Listing:
+    """The claims that any of the policies would have listed, as an ordinary listing with a threshold.
+
+    Only these can be counted.
+    """
+    assert listing.deductibles is not None
+    highest, period = float(listing.deductibles.max()), listing.period
     threshold = highest if start is None else max(highest, start)
     listing = _above(above_own_deductibles(listing), threshold, f"not above {amount(threshold, 10)}")
     note = (
         f"Only claims above {amount(threshold, 10)} are used, since every policy would have listed those. "
         "That takes no policy without a claim to have a higher deductible."
     )
-    caution = f"The layers apply to ground-up losses, before the policies' own deductibles. {as_paid}"
+    caution = f"The layers apply to ground-up losses, before the policies' own deductibles. {as_paid()}"
     return replace(
         listing,
         deductibles=None,
+        period=period,
         threshold=threshold,
+        listed_above=threshold,
         notes=(*listing.notes, note),
         cautions=(*listing.cautions, caution),
     )

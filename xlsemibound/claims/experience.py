@@ -12,7 +12,7 @@ import numpy as np
 
 from xlsemibound.claims import checks, steps
 from xlsemibound.claims.assumptions import Assumption, assumptions
-from xlsemibound.claims.deductibles import above_every_deductible
+from xlsemibound.claims.deductibles import above_every_deductible, as_paid
 from xlsemibound.claims.estimate import Estimate, Observed, estimate
 from xlsemibound.claims.listing import Listing
 from xlsemibound.claims.period import Period
@@ -33,6 +33,7 @@ from xlsemibound.settings import option
 from xlsemibound.words import amount
 
 _FAR_FROM_NOTHING = 0.3  # of the median: ground-up claims have some that are much smaller
+_MOST_CLAIMS = 0.85  # with fewer of them above the threshold, it matters which claims a count is of
 
 
 class YearRow(NamedTuple):
@@ -83,6 +84,7 @@ class Experience:
         self.to: int | None = None
         if listing.years is not None and not listing.has_probabilities:
             listing, self.to = self._in_period(listing)
+        self._all_listed = listing.amounts.size if listing.weights is None else listing.weights.sum()
         self.listed = self._with_threshold(listing)
         self.period = listing.period or Period(0, 0)
         self._year = np.zeros(self.listed.amounts.size, dtype=np.int64)
@@ -127,15 +129,21 @@ class Experience:
         """Refuse a stated count that is the listing's own, if the threshold has moved well away from it."""
         if not (self.years and (count := self.stated.count)):
             return
-        listed, above = self._counts.sum(), self._counts[self.adjusted.amounts >= self.threshold].sum()
-        years = float(self.period.shares.sum())
-        if above < 0.85 * listed and math.isclose((count.low + count.high) / 2, listed / years, rel_tol=0.05):
+        listed, above, years = self._all_listed, self._count_above(), float(self.period.shares.sum())
+        # The fewer claims are left, the less likely that growth explains a count near the listing's own.
+        near = 0.25 if above < listed / 2 else 0.05
+        if above < _MOST_CLAIMS * listed and math.isclose(
+            (count.low + count.high) / 2, listed / years, rel_tol=near
+        ):
             raise InputError(
                 f"The claim count must be of the claims above {amount(self.threshold)}, the reporting "
                 f"threshold in the priced year's terms. The listing has {amount(above / years, 3)} of those "
                 f"a year, and {amount(listed / years, 3)} in all. Give that count, or leave it out and give "
                 f"{option('growth')}."
             )
+
+    def _count_above(self) -> float:
+        return float(self._counts[self.adjusted.amounts >= self.threshold].sum())
 
     def _in_period(self, listing: Listing) -> tuple[Listing, int]:
         listing = steps.window(listing, self.settings.years)
@@ -148,8 +156,9 @@ class Experience:
     def _with_threshold(self, listing: Listing) -> Listing:
         if listing.deductibles is not None:
             return above_every_deductible(listing, self.settings.min)
-        if self.settings.min is None and listing.weights is None:
-            if (threshold := assumed_threshold(listing.amounts)) and not self.table.column("threshold"):
+        if self.settings.min is None:
+            threshold = assumed_threshold(listing.amounts, listing.weights)
+            if threshold and not self.table.column("threshold"):
                 reason = f"below {amount(threshold, 10)}, which seems to be the reporting threshold"
                 listing = listing.keeping(listing.amounts >= threshold, reason)
             return replace(listing, threshold=threshold)
@@ -220,6 +229,18 @@ class Experience:
             return listing
         return steps.truncate(listing, highest)
 
+    def one_loss(self) -> Listing:
+        """`sizes` with its trail. It holds one amount for each claim, so cannot allow for a range."""
+        for year, high in self.table.column("development_high").items():
+            if year in self.period.years and high.value != self.factors.development[year - self.period.first]:
+                raise InputError(
+                    f"The development of {year} is a range, in {high.place}, which only the price of a year "
+                    "can allow for. For one loss, give one factor a year, and ask at each end."
+                )
+        said = [line for line in self._basis(None) if line.startswith(("Claims inflation", "Development"))]
+        sizes = self.sizes
+        return replace(sizes, notes=(*sizes.notes, *said), files=(*sizes.files, *self.table.files))
+
     def facts(self, knots: Iterable[float] = (), confidence: float | None = 0.9) -> Facts:
         """Facts on the year being priced, with these `knots` among their own.
 
@@ -235,7 +256,7 @@ class Experience:
             chosen = [knot for knot in chosen if knot <= max(tail.start, chosen[0])]
         unsure = np.where(self._censored, self._floors < self.threshold, self._floors < self._ceilings)
         if self.has_count and not unsure.any():
-            found = self.sizes.facts(None, chosen[1:], level, max=None if most == math.inf else most)
+            found = self.sizes.facts(0, chosen[1:], level, max=None if most == math.inf else most)
             return self._with_stated(found.rows, found.origin)
         band = (self._as_listed if level is None else self.rates).band(level)
         rows = yearly_rows(band, chosen, most, 0.0 if self.has_count else self.contagion)
@@ -271,7 +292,9 @@ class Experience:
         if layer.attachment >= self.threshold * (1 - SAME_AMOUNT):
             return
         way_out = "Raise the attachment, or list the smaller claims too."
-        if self.settings.min is None and not self.table.column("threshold") and self.listed.threshold:
+        if self.listed.listed_above == self.threshold:
+            way_out = f"It is the highest deductible. Raise the attachment. {as_paid()}"
+        elif self.settings.min is None and not self.table.column("threshold") and self.listed.threshold:
             way_out += (
                 f" The threshold is taken to be {amount(self.listed.threshold, 10)}: if that is wrong, give "
                 f"{option('min')}."
@@ -336,7 +359,8 @@ class Experience:
         )
         if not amounts.size:
             return tuple(said)
-        if self.has_count and self.threshold > 1.1 * self.factors.listed_from.max():
+        moved = self.threshold > 1.1 * self.factors.listed_from.max()
+        if self.has_count and (moved or self._count_above() < _MOST_CLAIMS * self._all_listed):
             said.append(
                 f"The claim count is taken to be of the claims above {amount(self.threshold)}, the reporting "
                 "threshold in the priced year's terms. If it counts smaller ones too, the price is too high."

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlsemibound.claims import checks
+from xlsemibound.claims.listing import Listing
+from xlsemibound.claims.threshold import assumed_threshold
 from xlsemibound.errors import InputError
 from xlsemibound.families.component import Array
 from xlsemibound.limits import MAX_FACTS
@@ -53,7 +55,7 @@ class HillEstimates:
 
 
 def hill(
-    claims: ArrayLike,
+    claims: ArrayLike | Listing,
     thresholds: ArrayLike | None = None,
     *,
     censored: ArrayLike | None = None,
@@ -66,12 +68,16 @@ def hill(
     error is itself over the square root of that number.
 
     Args:
-        claims: The amounts.
+        claims: The amounts; or a `Listing`, whose claims count only from its reporting threshold.
         thresholds: Amounts above 0. By default up to 25 of the claims, each with at least 10 above it.
         censored: One flag a claim, true where the loss is only known to be at least the amount listed.
         weights: How many claims each amount stands for.
         deductibles: Each claim's own, if it could be listed only above that. It then stands for any lower u.
     """
+    if isinstance(claims, Listing):
+        if any(each is not None for each in (censored, weights, deductibles)):
+            raise InputError("A Listing holds its own flags, weights and deductibles. Leave them out.")
+        return _of_listing(claims, thresholds)
     amounts = checks.claim_amounts(claims)
     counts = checks.claim_counts(weights, amounts.size)
     starts = np.zeros(amounts.size)
@@ -90,6 +96,16 @@ def hill(
         if not 0 < chosen.size <= MAX_FACTS or chosen[0] <= 0:
             raise InputError(f"Give from 1 to {MAX_FACTS:,} thresholds, each above 0; or leave them out.")
     return HillEstimates(tuple(_estimate(at, amounts, counts, whole, starts) for at in chosen.tolist()))
+
+
+def _of_listing(listing: Listing, thresholds: ArrayLike | None) -> HillEstimates:
+    if listing.bands is not None:
+        raise InputError("The Hill estimate needs single claims, and the listing has bands.")
+    amounts, weights, starts = listing.amounts, listing.weights, listing.deductibles
+    start = assumed_threshold(amounts, weights) if listing.threshold is None else listing.threshold
+    if starts is None and start is not None and start > 0:
+        starts = np.full(amounts.size, start)
+    return hill(amounts, thresholds, censored=listing.censored, weights=weights, deductibles=starts)
 
 
 def _estimate(threshold: float, amounts: Array, counts: Array, whole: Array, starts: Array) -> HillRow:

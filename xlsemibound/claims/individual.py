@@ -103,7 +103,7 @@ def facts_from_claims(
         level,
         tuple(notes),
         largest=largest,
-        threshold=apparent_threshold(amounts) if shares is None else None,
+        threshold=apparent_threshold(amounts, shares),
     )
     return Facts(rows).with_origin(origin)
 

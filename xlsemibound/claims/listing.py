@@ -37,6 +37,10 @@ class Bands(NamedTuple):
     counts: list[float]
     totals: list[float] | None = None  # the losses in each band; infinite where they are not given
 
+    def filled(self) -> list[tuple[float, float]]:
+        """The edges of each band that holds claims."""
+        return [(low, high) for low, high, count in zip(*self[:3], strict=True) if count] or [(0.0, math.inf)]
+
 
 class LeftOut(NamedTuple):
     """Rows that were not read as claims, numbered as a spreadsheet shows them."""
@@ -92,6 +96,8 @@ class Listing:
     currency: str = ""
     threshold: float | None = None
     """The reporting threshold, in the money of the amounts."""
+    listed_above: float | None = None
+    """The same, if it is there because of deductibles, so that smaller losses surely exist."""
     source: str = ""
     """Such as '371 claims in column "size" of claims.csv, rows 2 to 372'."""
     files: tuple[InputFile, ...] = ()
@@ -234,6 +240,7 @@ class Listing:
             cautions=(*self.cautions, *origin.cautions),
             left_out=tuple(rows.sentence() for rows in self.left_out),
             files=self.files,
+            listed_above=origin.listed_above or self.listed_above,
             unit=self.unit,
             currency=self.currency,
         )
@@ -250,6 +257,7 @@ class Listing:
         elif moments or (knots is not None and np.size(knots)):
             raise InputError("Bands give no moments, and their edges are the knots: leave both blank.")
         else:
+            checks.largest_possible(most, max(self.bands.filled())[0])
             found = facts_from_bands(*self.bands[:3], confidence, totals=self.bands.totals)
         if self.threshold is None or (math.isinf(self.threshold) and found.min < 0):
             return found
@@ -262,8 +270,8 @@ class Listing:
         amounts, period, largest = self.amounts, self.period, float(self.amounts.max())
         most = checks.largest_possible(max, largest)
         threshold = self.threshold
-        if threshold is None and self.weights is None:
-            threshold = assumed_threshold(amounts)
+        if threshold is None:
+            threshold = assumed_threshold(amounts, self.weights)
         rates = Rates(
             amounts,
             np.where(checks.censoring_flags(self.censored, amounts.size), most, amounts),

@@ -75,8 +75,9 @@ def _on_listing(listing: Listing, measure: Measure) -> float:
     amounts, weights, censored = listing.amounts, listing.weights, listing.censored
     if listing.bands is not None:
         return math.nan
+    start = listing.listed_above if listing.deductibles is None else float(listing.deductibles.min())
+    refuse_unlisted(Facts().with_origin(Origin(listed_above=start)), measure)
     if listing.deductibles is not None:
-        refuse_unlisted(Facts().with_origin(Origin(listed_above=float(listing.deductibles.min()))), measure)
         amounts, weights, censored = product_limit(amounts, listing.deductibles, censored, weights)
     if censored is not None and censored.any() and not _ends_by(measure, float(amounts[censored].min())):
         return math.nan

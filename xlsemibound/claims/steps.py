@@ -52,6 +52,15 @@ def check_settings(listing: Listing, settings: Adjustments) -> None:
             raise InputError(f"{option(keyword)} needs {option('year_column')}. Add it, or leave both out.")
 
 
+def refuse_pro_rata(alae: object) -> None:
+    """For a question that is no treaty's price, and so would pass over this setting."""
+    if alae == "pro rata":
+        raise InputError(
+            f"{option('alae', alae)} applies to a treaty's price alone. Leave it out, and multiply the cost "
+            "by 1 + the ALAE ratio."
+        )
+
+
 def add_alae(listing: Listing, alae: str | None) -> Listing:
     """Each loss with its expenses, if the treaty has them "included"."""
     if alae is None and listing.alae is not None:
@@ -96,6 +105,15 @@ def reported_from(listing: Listing, threshold: float | None) -> Listing:
             f"The listing has a claim of {amount(listing.amounts[place], 10)}{listing.in_row(place)}, below "
             f"the min of {amount(threshold, 10)}: lower {option('min')}, or correct the claim. To price from "
             "a higher threshold, delete the claims below it."
+        )
+    if (
+        threshold is not None
+        and listing.bands is not None
+        and (top := min(listing.bands.filled())[1]) < threshold
+    ):
+        raise InputError(
+            f"The listing has claims of at most {amount(top, 10)}, below the min of {amount(threshold, 10)}: "
+            f"lower {option('min')}, or delete the bands below it."
         )
     return replace(listing, threshold=threshold)
 
@@ -150,7 +168,7 @@ def _indexed_at_one_rate(listing: Listing, settings: Adjustments) -> Listing:
     note = f"Each claim is brought to the money of {to}, at {percent(settings.index)} a year."
     threshold = listing.threshold
     if threshold is None and settings.index and listing.deductibles is None:
-        threshold = assumed_threshold(listing.amounts)
+        threshold = assumed_threshold(listing.amounts, listing.weights)
         if threshold is not None:
             note += f" The claims look cut off at a threshold; if they are not, give {option('min', 0)}."
     listing = index(listing, factors[listing.years - period.first])

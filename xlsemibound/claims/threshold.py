@@ -3,20 +3,27 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
+
+from xlsemibound.families.component import Array
+from xlsemibound.model.origin import NEAR_THRESHOLD
 
 _FEWEST = 50  # with fewer claims, a smallest one far from 0 is often chance
+_ENOUGH = 1_000_000  # larger counts are scaled down to this many claims
 _STRAYS, _WELL_BELOW = 0.03, 0.85  # their share of the claims, and of the next claim's size
-_NEAR = 0.97  # the smallest claim lies a little above the threshold
 
 
-def apparent_threshold(amounts: NDArray[np.float64]) -> float | None:
+def apparent_threshold(amounts: Array, weights: Array | None = None) -> float | None:
     """The claim at which `amounts` look cut off by a reporting threshold, or else None.
 
     Ground-up claims thin out towards the smallest, or start near 0. Claims above a threshold start far
     from 0, and are at their thickest just there. Nil claims are passed over, and so are a few that lie well
     below the rest, since some claims are reported and then settle for less.
     """
+    if weights is not None:
+        if (weights != np.rint(weights)).any():  # probabilities are a distribution, and no sample
+            return None
+        thinned = weights * min(1.0, _ENOUGH / max(weights.sum(), 1.0))
+        amounts = np.repeat(amounts, np.ceil(thinned).astype(np.int64))
     sizes = amounts[amounts > 0]
     if sizes.size < _FEWEST or amounts.size - sizes.size > sizes.size:
         return None
@@ -28,10 +35,10 @@ def apparent_threshold(amounts: NDArray[np.float64]) -> float | None:
     return float(cut_off[-1]) if cut_off.size else None
 
 
-def assumed_threshold(amounts: NDArray[np.float64]) -> float | None:
+def assumed_threshold(amounts: Array, weights: Array | None = None) -> float | None:
     """The round amount that they seem to be reported from, or else their smallest; None if there is none."""
-    if (smallest := apparent_threshold(amounts)) is None:
+    if (smallest := apparent_threshold(amounts, weights)) is None:
         return None
     unit = 10.0 ** (math.floor(math.log10(smallest)) - 1)
     round_amount = min(float(f"{math.floor(smallest / unit + 1e-9) * unit:.2g}"), smallest)
-    return round_amount if round_amount > _NEAR * smallest else smallest
+    return round_amount if round_amount > NEAR_THRESHOLD * smallest else smallest

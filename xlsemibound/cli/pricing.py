@@ -58,10 +58,7 @@ def ratio(options: Namespace) -> int:
 def hill(options: Namespace) -> int:
     check_out(options)
     listing = _listing(options, "moments", "knots", "confidence", "max")
-    if listing.bands is not None:
-        raise InputError("This needs single claims, and the listing has bands.")
-    known = {"censored": listing.censored, "weights": listing.weights, "deductibles": listing.deductibles}
-    estimates = estimator.hill(listing.amounts, options.thresholds, **known)
+    estimates = estimator.hill(listing, options.thresholds)
     exhibit = Exhibit(
         "The Hill estimate of the tail's alpha",
         {"tail estimate": hill_table(estimates)},

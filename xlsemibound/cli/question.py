@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
+from xlsemibound.claims.steps import refuse_pro_rata
 from xlsemibound.cli.syntax.listing import reading
 from xlsemibound.cli.syntax.question import flag_facts
 from xlsemibound.errors import InputError
@@ -28,6 +29,8 @@ def submission_of(options: Namespace) -> Submission:
     given = vars(options)
     tables = {name: given.get(name) for name in ("experience", "facts", "profile", "profile_facts")}
     settings = {keyword: given[keyword] for keyword in SETTINGS if keyword in given}
+    if "alae_ratio" not in settings:
+        refuse_pro_rata(settings.get("alae"))
     submission = Submission(given.get("claims"), given.get("layers"), **tables, **settings)
     submission.further_facts = flag_facts(options)
     return submission

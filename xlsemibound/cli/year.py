@@ -30,7 +30,7 @@ def year(options: Namespace) -> int:
 
 
 def _basis(options: Namespace, measures: list[AnnualMeasure]) -> Basis:
-    covers = ((each.layer, 1 + (each.trend or 0.0)) for each in measures)
+    covers = ((each.layer, 1 + (each.trend or 0.0)) for each in measures if "at" in each.kind.terms)
     untrended = [Layer(layer.limit / factor, layer.attachment / factor) for layer, factor in covers]
     basis = read_basis(options, untrended, annual=True)
     refuse_without_count(basis.facts)

@@ -18,7 +18,8 @@ def listing_facts_rows(listing: Listing, found: Facts) -> Rows:
     plain = listing.bands is None and listing.censored is None and origin.confidence is None
     # Saved workbooks show the notes on ranges and bands straight below the facts.
     first = Origin(notes=() if plain else tuple(note for note in origin.notes if note not in listing.notes))
-    rest = replace(origin, source="", largest=None, currency="", notes=listing.notes)
+    largest = origin.largest if origin.unit else None  # which shows terms to be in another unit
+    rest = replace(origin, source="", largest=largest, currency="", notes=listing.notes)
     remarks = [[_fitted(str(text)), *blanks] for text, *blanks in origin_rows(first) + origin_rows(rest)]
     return facts_rows(found.rows) + remarks
 

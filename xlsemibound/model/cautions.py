@@ -13,11 +13,11 @@ from xlsemibound.errors import InputError
 from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.forms import Expectation, Quantile, TailMean
 from xlsemibound.model.measures import Measure
+from xlsemibound.model.origin import NEAR_THRESHOLD
 from xlsemibound.words import amount, percent
 
 # A mistaken unit is out by 1,000 or more, and a real layer seldom starts at ten times the largest claim.
 _BEYOND_CLAIMS, _BEYOND_KNOTS, _BEYOND_SPREAD, _BELOW_MEAN = 10, 100, 500, 1000
-_NEAR_THRESHOLD = 0.97  # the smallest claim lies a little above the threshold that it was reported from
 _LIKE_A_FACTOR = 0.9
 
 
@@ -134,12 +134,12 @@ def _knots(facts: Facts) -> list[float]:
 def _below_threshold(facts: Facts, measure: Measure) -> str:
     origin, record, at = facts.origin, measure.record, measure.terms.at
     # A typed min is often just the least possible loss, and then a cover from the ground up is no mistake.
-    if not (record.is_policy or (record.at_is == "deductible" and at)) or not (at or origin.largest):
+    if not (record.is_policy or (record.at_is == "deductible" and at)) or not (at or origin.from_claims):
         return ""
     growth, smallest = 1 + (measure.trend or 0.0), origin.threshold or 0.0
     if 0 <= at < facts.min * growth * (1 - 1e-12):
         name, start = "min", facts.min
-    elif 0 <= at < _NEAR_THRESHOLD * smallest * growth:
+    elif 0 <= at < NEAR_THRESHOLD * smallest * growth:
         name, start = "smallest claim", smallest
     else:
         return ""

@@ -186,6 +186,10 @@ class Curve:
             rest = self._area(max(attachment, start) - self.shift, width - certain)
         return self.prob_above * (certain + rest / reaching)
 
+    def chance_below(self, loss: float) -> float:
+        """P(X <= loss), leaving any threshold aside."""
+        return 1 - float(self._sf(loss - self.shift))
+
     @cached_property
     def _scipy(self) -> Any:
         from scipy import stats

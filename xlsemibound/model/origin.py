@@ -6,6 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+NEAR_THRESHOLD = 0.97
+"""The smallest claim lies a little above the threshold that it was reported from."""
+
 
 class InputFile(NamedTuple):
     """A file that was read: its name without its folder, and the SHA-256 of its bytes in hexadecimal."""
@@ -44,6 +47,11 @@ class Origin:
     """The least deductible, if each claim was listed only above its own."""
     unit: Unit | None = None
     currency: str = ""
+
+    @property
+    def from_claims(self) -> bool:
+        """Whether the facts were drawn from single claims, so that their `min` is a reporting threshold."""
+        return self.largest is not None or self.threshold is not None
 
     def plus(self, **more: Iterable[object]) -> Origin:
         """The same trail with `more` notes, cautions, rows left out or files after its own."""

@@ -1,4 +1,4 @@
-"""Questions that claims above their own deductibles cannot answer."""
+"""Questions that claims cannot answer, if the small ones were never listed."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from xlsemibound.errors import InputError
 from xlsemibound.model.facts import Facts
 from xlsemibound.model.forms import Ratio
 from xlsemibound.model.measures import Measure
+from xlsemibound.model.origin import NEAR_THRESHOLD
 from xlsemibound.words import amount
 
 
@@ -20,4 +21,24 @@ def refuse_unlisted(facts: Facts, measure: Measure) -> None:
         raise InputError(
             f"Losses up to {amount(start, 10)} were never listed, and {measure.describe()} depends on them. "
             f"Ask for a cover, or a ratio of two covers, with a deductible of at least {amount(least, 10)}."
+        )
+
+
+def reported_from(facts: Facts) -> float:
+    """The reporting threshold of the listing behind the facts, whether stated or apparent; or 0."""
+    if not facts.origin.from_claims:
+        return 0.0
+    if any(row.name == "min" for row in facts):
+        return max(facts.min, 0.0)
+    return NEAR_THRESHOLD * (facts.origin.threshold or 0.0)
+
+
+def refuse_uncounted(facts: Facts, measure: Measure) -> None:
+    """Refuse a year's figure for a cover that claims below the reporting threshold would reach."""
+    at, start = measure.terms.at, reported_from(facts) * (1 + (measure.trend or 0.0))
+    if (measure.record.is_policy or measure.record.at_is == "threshold") and at < start * (1 - 1e-9):
+        raise InputError(
+            f"These facts are from claims listed only above about {amount(start, 3)}, so they cannot count "
+            f"those that reach {amount(at, 10)}. Raise the attachment; or, if every claim is listed, state a "
+            "'min' of 0."
         )

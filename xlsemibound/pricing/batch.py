@@ -17,6 +17,7 @@ from xlsemibound.model.facts import Facts, as_facts
 from xlsemibound.model.forms import Expectation
 from xlsemibound.model.measures import Measure
 from xlsemibound.model.options import Options, as_options
+from xlsemibound.model.truncated import refuse_uncounted
 from xlsemibound.model.vocabulary import measure_name
 from xlsemibound.pricing.priced_book import PricedBook, PricedRow
 from xlsemibound.readers.book import Book, currencies_of, total_rows
@@ -126,7 +127,10 @@ def _price_chunk(layout: Layout, rows: Sequence[Sequence[object]], options: Opti
     read: list[tuple[Facts, Measure, tuple[float, float] | None] | str] = []
     for row in rows:
         try:
-            read.append((*layout.question(row), layout.claim_count(row)))
+            (facts, measure), count = layout.question(row), layout.claim_count(row)
+            if count is not None and _is_cost(measure):
+                refuse_uncounted(facts, measure)
+            read.append((facts, measure, count))
         except SemiboundError as error:
             read.append(error_text(error))
     asked = [(each[0], each[1], side) for each in read if not isinstance(each, str) for side in SIDES]

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from xlsemibound import clock
 from xlsemibound.claims import checks
 from xlsemibound.claims.interval import least_mean, most_mean
-from xlsemibound.claims.listing import Bands, Listing
+from xlsemibound.claims.listing import Listing
 from xlsemibound.claims.threshold import apparent_threshold
 from xlsemibound.errors import InputError
 from xlsemibound.families.component import Array
@@ -76,7 +76,7 @@ def burning_cost(
     """
     programme, level = read_programme(layers, annual=False), checks.confidence_level(confidence)
     asked, listing = sound_layers(programme), _listing(claims, censored, weights)
-    sample = _claims(listing) if listing.bands is None else _bands(listing.bands)
+    sample = _claims(listing) if listing.bands is None else _bands(listing)
     most = checks.largest_possible(max, float(sample.floors[-1]))
     sample = sample._replace(ceilings=np.minimum(sample.ceilings, most))
     extent = _extent(listing)
@@ -98,7 +98,7 @@ def burning_cost(
 
 
 def _listing(claims: ArrayLike | Listing, censored: ArrayLike | None, weights: ArrayLike | None) -> Listing:
-    if len(getattr(claims, "columns", ())) > 1:
+    if len(getattr(claims, "columns", ())) > (0 if censored is None and weights is None else 1):
         claims = read_listing(claims)
     if not isinstance(claims, Listing):
         amounts = checks.claim_amounts(claims)
@@ -120,7 +120,10 @@ def _extent(listing: Listing) -> Facts:
     """Where the claims start and end, and their trail: all that the cautions on a layer need."""
     origin = listing.traced(Origin())
     if listing.bands is None:
-        largest, threshold = float(listing.amounts.max()), apparent_threshold(listing.amounts)
+        largest, threshold = (
+            float(listing.amounts.max()),
+            apparent_threshold(listing.amounts, listing.weights),
+        )
         origin = replace(origin, largest=largest, threshold=threshold)
     return Facts(min=listing.threshold).with_origin(origin)
 
@@ -131,12 +134,11 @@ def _claims(listing: Listing) -> _LayerSample:
     return _merged(listing.amounts, np.where(flags, math.inf, listing.amounts), counts, banded=False)
 
 
-def _bands(bands: Bands) -> _LayerSample:
+def _bands(listing: Listing) -> _LayerSample:
+    bands = listing.bands
+    assert bands is not None
+    listing.facts()  # for its refusals
     floors, ceilings = np.array(bands.lower, dtype=float), np.array(bands.upper, dtype=float)
-    if (upside_down := floors > ceilings).any():
-        raise InputError(
-            f"Band {upside_down.argmax() + 1} has its lower edge above its upper edge. Swap them."
-        )
     return _merged(floors, ceilings, checks.claim_counts(bands.counts, floors.size), banded=True)
 
 

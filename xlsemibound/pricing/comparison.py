@@ -2,6 +2,7 @@
 
 import math
 import os
+from dataclasses import replace
 
 from xlsemibound import clock
 from xlsemibound.errors import InputError, SemiboundError, UnsettledError
@@ -11,15 +12,19 @@ from xlsemibound.model.curves import Curve, as_curve
 from xlsemibound.model.facts import Facts
 from xlsemibound.model.layer import Layer
 from xlsemibound.model.options import Options
+from xlsemibound.model.truncated import reported_from
 from xlsemibound.outputs.exhibit import Exhibit
 from xlsemibound.outputs.table import Column, bound_columns
 from xlsemibound.pricing.bounds import Outcome, figures, known_facts
 from xlsemibound.pricing.layer_rows import by_layer, layer_pairs, sound_layers, with_programme
 from xlsemibound.readers.curves import read_curve
 from xlsemibound.readers.programme import read_programme
+from xlsemibound.words import amount
 
 # A curve that the facts were taken from must come out inside, though the two agree only to rounding.
 _ROUNDING, _ROUNDING_OF_SCALE = 1e-9, 1e-13
+# A curve fitted to the listed claims as they stand spills less than this below their threshold.
+_FROM_THE_GROUND_UP = 0.3
 _NO_MEAN = "The curve's tail is so heavy that this layer's cost is infinite. Give the layer a width."
 _COLUMNS = (Column("curve", "money", if_infinite=_NO_MEAN), *bound_columns(), Column("verdict"))
 _MEANING = "Costs are per loss. A curve that is inside is not ruled out, which does not show it to be right."
@@ -38,7 +43,7 @@ def compare(facts: Facts, layers: object, curve: object, *, options: Options | N
     known, programme = known_facts(facts), read_programme(layers, annual=False)
     is_table = isinstance(curve, str | os.PathLike | list | tuple) or hasattr(curve, "iloc")
     sound, fitted = sound_layers(programme), read_curve(curve) if is_table else as_curve(curve)
-    measures = [layer.measure for layer in sound]
+    fitted, measures = _of_the_same_losses(fitted, known), [layer.measure for layer in sound]
     pairs = layer_pairs(known, measures, options)
     costs = [_cost(fitted, layer) for layer in sound]
     rows = ([cost, *figures(pair), verdict(cost, *pair)] for cost, pair in zip(costs, pairs, strict=True))
@@ -61,6 +66,22 @@ def verdict(cost: float | SemiboundError, lower: Outcome, upper: Outcome) -> str
     if isinstance(upper, Bound) and cost > upper.value + _doubt(upper):
         return "above"
     return next((side for side in (lower, upper) if isinstance(side, SemiboundError)), "inside")
+
+
+def _of_the_same_losses(curve: Curve, facts: Facts) -> Curve:
+    """A listing lacks the losses below its threshold, so a curve from the ground up must lack them too."""
+    start = reported_from(facts)
+    below = curve.chance_below(start) if start and curve.threshold is None else 0.0
+    if below and facts.origin.listed_above:
+        note = f"The curve is taken for losses above {amount(start, 10)}, as the facts are."
+        return replace(curve, threshold=start, notes=(*curve.notes, note))
+    if below > _FROM_THE_GROUND_UP:
+        raise InputError(
+            f"The claims are listed only above about {amount(start, 3)}, and the curve puts {below:.0%} of "
+            "losses below that. If it is a curve from the ground up, give it that 'threshold'. If every "
+            "claim is listed, state a 'min' of 0."
+        )
+    return curve
 
 
 def _cost(curve: Curve, layer: Layer) -> float | SemiboundError:

@@ -121,7 +121,11 @@ class Submission:
             experience = self._as_if(asks_growth=True)
             for layer in layers:
                 experience.check(layer)
-            return Basis(experience.facts(knots, level), experience.sizes, notes)
+            facts = experience.facts(knots, level)
+            doubts = dict.fromkeys((*facts.origin.cautions, *experience.cautions(layers)))
+            return Basis(
+                facts.with_origin(replace(facts.origin, cautions=tuple(doubts))), experience.sizes, notes
+            )
         sizes = self.sizes
         return Basis(
             self._with_stated(sizes, description.knots or () if sizes.bands else knots, level), sizes
@@ -133,7 +137,7 @@ class Submission:
         if self.listing is None:
             raise InputError("There are no claims. Give the loss run, with its header.")
         if self._experience is not None:
-            return self._as_if(asks_growth=False).sizes
+            return self._as_if(asks_growth=False).one_loss()
         return replace(adjusted(self.listing, self.settings.adjustments, counted=False), period=None)
 
     def described(self) -> Basis:

@@ -156,13 +156,7 @@ def _just_below(amount: float) -> float:
 
 def _tail(listing: Listing, threshold: float) -> dict[str, float]:
     try:
-        (row,) = hill(
-            listing.amounts,
-            [threshold],
-            censored=listing.censored,
-            weights=listing.weights,
-            deductibles=listing.deductibles,
-        ).estimates
+        (row,) = hill(listing, [threshold]).estimates
     except InputError:  # every claim above it is censored, or the weights are no counts
         return {}
     return {"Hill alpha": row.alpha, "its standard error": row.standard_error}

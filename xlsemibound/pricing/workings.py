@@ -127,10 +127,10 @@ def _largest_components(law: Distribution) -> list[Block]:
 
 def tail_pages(listing: Listing | None) -> list[Page]:
     """A sheet of Hill estimates, if the listing has enough single claims for any."""
-    if listing is None or listing.bands is not None or listing.deductibles is not None:
+    if listing is None:
         return []
     try:
-        estimates = hill(listing.amounts, censored=listing.censored, weights=listing.weights)
+        estimates = hill(listing)
     except InputError:
         return []
     advice = (

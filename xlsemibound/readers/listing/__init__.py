@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlsemibound.claims.listing import Listing
-from xlsemibound.claims.steps import adjusted
+from xlsemibound.claims.steps import adjusted, refuse_pro_rata
 from xlsemibound.errors import InputError
 from xlsemibound.limits import MAX_CLAIMS
 from xlsemibound.model.adjustments import Adjustments
@@ -31,9 +31,10 @@ def read_listing(source: object, column: str | None = None, **settings: object) 
     """
     keywords = [keyword for group in (Reading, Choices, Adjustments) for keyword in declared(group)]
     given = {known(name, keywords): value for name, value in settings.items()} | {"column": column}
-    choices = group_of(Choices, given)
+    choices, adjustments = group_of(Choices, given), group_of(Adjustments, given)
+    refuse_pro_rata(adjustments.alae)
     listing = read_claims(source, group_of(Reading, given), choices)
-    return adjusted(listing, group_of(Adjustments, given), counted=choices.year_column is not None)
+    return adjusted(listing, adjustments, counted=choices.year_column is not None)
 
 
 def read_claims(source: object, reading: Reading = Reading(), choices: Choices = Choices()) -> Listing:  # noqa: B008

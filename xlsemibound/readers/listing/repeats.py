@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from xlsemibound.claims.listing import Listing
 from xlsemibound.errors import InputError
+from xlsemibound.families.component import Array
 from xlsemibound.settings import advice, option
 from xlsemibound.tables.cells import quoted
 from xlsemibound.tables.grid import LongColumn, text_of
 
 _FEWEST_CONTINUED = 3
+_DIGITS = 13  # that a sum of payments is sure to keep
 
 
 def claim_of_each_row(
@@ -80,7 +82,7 @@ def one_row_each(
         for name, values in arrays.items()
     }
     if how == "sum":
-        merged |= {name: np.bincount(claim, arrays[name]) for name in ("amounts", "alae") if name in arrays}
+        merged |= {name: _sums(claim, arrays[name]) for name in ("amounts", "alae") if name in arrays}
         if listing.censored is not None:
             merged["censored"] = np.bincount(claim, listing.censored) > 0
     done = (
@@ -92,3 +94,10 @@ def one_row_each(
     )
     note = f"The {claims.size:,} rows hold {firsts.size:,} claims. Each is {done}."
     return replace(listing, **merged, notes=(*listing.notes, note))
+
+
+def _sums(claim: NDArray[np.intp], payments: Array) -> Array:
+    """Each claim's total, less the rounding that would leave it a hair under its limit, or below 0."""
+    size = np.maximum(np.bincount(claim, np.abs(payments)), 1e-9)
+    scale = 10.0 ** np.maximum(_DIGITS - np.ceil(np.log10(size)), 0)
+    return np.asarray(np.rint(np.bincount(claim, payments) * scale) / scale + 0.0)
