@@ -15,6 +15,7 @@ from xlsemibound.claims.assumptions import Assumption, assumptions
 from xlsemibound.claims.deductibles import above_every_deductible, as_paid
 from xlsemibound.claims.estimate import Estimate, Observed, estimate
 from xlsemibound.claims.listing import Listing
+from xlsemibound.claims.part_years import for_whole_years
 from xlsemibound.claims.period import Period
 from xlsemibound.claims.rate_facts import SAME_AMOUNT, knots_of, yearly_note, yearly_rows
 from xlsemibound.claims.rates import Rates
@@ -87,6 +88,7 @@ class Experience:
         self._all_listed = listing.amounts.size if listing.weights is None else listing.weights.sum()
         self.listed = self._with_threshold(listing)
         self.period = listing.period or Period(0, 0)
+        self.table = for_whole_years(self.table, self.period)
         self._year = np.zeros(self.listed.amounts.size, dtype=np.int64)
         if self.to is not None and self.listed.years is not None:
             self._year = self.listed.years - self.period.first
@@ -186,8 +188,10 @@ class Experience:
         self._floors, self._ceilings = least.amounts, np.minimum(most.amounts, self.stated.max)
         if least.amounts.size:
             checks.largest_possible(self.stated.max, float(least.amounts.max()))
-        self._censored = checks.censoring_flags(self.listed.censored, year.size)
-        self._ceilings = np.where(self._censored, self.stated.max, self._ceilings)
+        self._censored = checks.censoring_flags(self.adjusted.censored, year.size)
+        self._ceilings = np.where(
+            checks.censoring_flags(most.censored, year.size), self.stated.max, self._ceilings
+        )
 
     def _rates_with(self, ceilings: Array) -> Rates:
         if self.has_count:  # every year counts alike, above the highest threshold
@@ -255,7 +259,7 @@ class Experience:
         if level is None and tail:  # exact figures inside a tail would nearly always contradict it
             chosen = [knot for knot in chosen if knot <= max(tail.start, chosen[0])]
         unsure = np.where(self._censored, self._floors < self.threshold, self._floors < self._ceilings)
-        if self.has_count and not unsure.any():
+        if self.has_count and not (unsure | (self._floors < self.adjusted.amounts)).any():
             found = self.sizes.facts(0, chosen[1:], level, max=None if most == math.inf else most)
             return self._with_stated(found.rows, found.origin)
         band = (self._as_listed if level is None else self.rates).band(level)

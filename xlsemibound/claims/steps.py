@@ -129,11 +129,17 @@ def index(listing: Listing, factors: Array) -> Listing:
 
 
 def develop(listing: Listing, factors: Array) -> Listing:
-    """Each open claim multiplied by its factor. One at its limit is only known to be at least that."""
+    """Each open claim times its factor. One that reaches its limit is only known to be at least that."""
     developed = np.ones(listing.amounts.size, dtype=bool) if listing.is_open is None else listing.is_open
     if listing.censored is not None:
         factors = np.where(listing.censored, np.minimum(factors, 1.0), factors)
-    return replace(listing, amounts=np.where(developed, listing.amounts * factors, listing.amounts))
+    amounts = np.where(developed, listing.amounts * factors, listing.amounts)
+    if listing.limits is None or listing.censored is None:
+        return replace(listing, amounts=amounts)
+    reaches = ~listing.censored & (amounts >= listing.limits)
+    return replace(
+        listing, amounts=np.where(reaches, listing.limits, amounts), censored=listing.censored | reaches
+    )
 
 
 def truncate(listing: Listing, threshold: float) -> Listing:

@@ -41,6 +41,8 @@ class ExperienceTable:
     files: tuple[InputFile, ...] = ()
     in_premium: bool = False
     """Whether its exposures are headed as premiums."""
+    split_year: str = ""
+    """The first cell that holds a year such as 2021/22."""
 
     def column(self, term: str) -> Mapping[int, YearEntry]:
         return self.columns.get(term, {})
@@ -70,14 +72,20 @@ def priced_year(table: ExperienceTable, settings: Adjustments, listing: Listing)
     period, to = listing.period, settings.to
     assert period is not None and listing.years is not None
     later = sorted(year for year in table.years if year > period.last)
+    if table.split_year and listing.dates is not None:
+        raise InputError(
+            f"The year in {table.split_year} of the experience table is no calendar year, and the claims go "
+            "by their dates. Give the listing a column of treaty years, and name it as "
+            f"{option('year_column')}."
+        )
+    if to is None and len(later) > 1:
+        also = "" if period.stated else f", and the years of the experience as {option('years')}"
+        raise InputError(
+            f"The claims end in {period.last}, and the experience table goes on to {later[-1]}, in "
+            f"{table.years[later[-1]]}. Give the year being priced as {option('to')}{also}."
+        )
+    to = later[0] if to is None and later else to
     if table.years and not period.stated:
-        if to is None and len(later) > 1:
-            raise InputError(
-                f"The claims end in {period.last}, and the experience table goes on to {later[-1]}, in "
-                f"{table.years[later[-1]]}. Give the year being priced as {option('to')}, and the years of "
-                f"the experience as {option('years')}."
-            )
-        to = later[0] if to is None and later else to
         # Years beyond a part year are outside the listing.
         first = period.first if period.missed_before else min(period.first, *table.years)
         past = [] if period.missed_after else [year for year in later if to is not None and year < to]
@@ -140,13 +148,14 @@ def year_factors(
             f"The exposure of the year being priced, in {table.column('exposure')[to].place}, is "
             f"{amount(priced)}, against at most {amount(exposure.max())} before. Put them in the same units."
         )
-    shares = period.shares
-    if table.column("exposure") and len(years) > 2:
-        for end, beside in ((0, 1), (-1, -2)):
-            if exposure[end] < exposure[beside] * (1 + shares[end]) / 2:
-                shares[end] = 1.0  # the exposure is already that of the part year
     thresholds = table.column("threshold")
-    if settings.min is not None and all(year in thresholds for year in years):
+    blank = [year for year in years if year not in thresholds]
+    if settings.min is None and not threshold and 0 < len(blank) < len(years):
+        raise InputError(
+            f"The experience table has a threshold for some years, and none for {blank[0]}. Give each "
+            f"year's, or give {option('min')} for the others; 0 if every claim is listed."
+        )
+    if settings.min is not None and not blank:
         other = next((thresholds[year] for year in years if thresholds[year].value != settings.min), None)
         if other:
             raise _two_answers("threshold", other, "min")
@@ -155,7 +164,7 @@ def year_factors(
         exposure,
         priced,
         priced_index / index,
-        table.filled("reported", years, shares),
+        table.filled("reported", years, period.shares),
         development,
         table.filled("development_high", years, development),
         table.filled("threshold", years, threshold),

@@ -24,6 +24,7 @@ from xlsemibound.words import amount
 _CURVE = "swiss re curve"
 _OF_A_YEAR = ("claim count", "claim count variance", "contagion", "frequency", "annual cost", "return period")
 _HIGHEST_RATIO = 10.0
+_APART = 10  # a table of limits that starts at so many times the highest policy limit is of no use
 _ROUNDING = 1e-9
 
 
@@ -47,6 +48,19 @@ def checked_group(bands: tuple[Band, ...], is_property: bool, facts: Facts, opti
         hint = " A property profile's facts describe a share of the sum insured." if is_property else ""
         raise ImpossibleFactsError(conflict.message + hint)
     return group
+
+
+def refuse_other_scale(bands: tuple[Band, ...], unit: float, facts: Facts) -> None:
+    """Refuse facts on a casualty loss that are not in the `unit` of the policies' limits."""
+    knots = [knot for row in facts if not row.order for knot in row.knots if 0 < knot < math.inf]
+    tops = [band.attachment + band.size for band in bands]
+    stated = facts.origin.unit.scale if facts.origin.unit else unit
+    if knots and (stated != unit or min(knots) > _APART * max(tops) or _APART**2 * max(knots) < min(tops)):
+        raise InputError(
+            f"The profile and its facts seem to be in different units. Its limits reach {amount(max(tops))}, "
+            f"and the facts run from {amount(min(knots))} to {amount(max(knots))}. Put both in the same "
+            "units, and say so in their headings."
+        )
 
 
 def _property_group(bands: tuple[Band, ...], facts: Facts, options: Options) -> Group:

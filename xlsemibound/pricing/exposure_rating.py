@@ -17,9 +17,15 @@ from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.layer import Layer
 from xlsemibound.model.measures import Measure
 from xlsemibound.model.options import Options, as_options
-from xlsemibound.model.profile import Profile
+from xlsemibound.model.origin import Origin
+from xlsemibound.model.profile import Band, Profile
 from xlsemibound.model.yearly import for_year
-from xlsemibound.pricing.exposure_facts import checked_group, one_curve, refuse_empty_bands
+from xlsemibound.pricing.exposure_facts import (
+    checked_group,
+    one_curve,
+    refuse_empty_bands,
+    refuse_other_scale,
+)
 from xlsemibound.pricing.exposure_groups import Extremes, Group, Scale, Slice
 from xlsemibound.solver import remembered, solve
 from xlsemibound.words import amount, listed, normalise
@@ -56,7 +62,10 @@ class ExposureRating:
 
     def _group(self, name: str) -> Group:
         bands = tuple(band for band in self.profile.bands if band.group == name)
-        return _checked(bands, self.profile.is_property, self.stated[name], self.options)
+        facts = self.stated[name]
+        if not self.profile.is_property:
+            refuse_other_scale(bands, self.profile.unit, facts)
+        return _checked(bands, self.profile.is_property, facts, facts.origin, self.options)
 
     def _check_layers(self) -> None:
         lowest = min(layer.attachment for layer in self.layers)
@@ -210,7 +219,12 @@ class ExposureRating:
         return tuple(dict.fromkeys(said))
 
 
-_checked = remembered(64)(checked_group)
+@remembered(64)
+def _checked(bands: tuple[Band, ...], is_property: bool, facts: Facts, _: Origin, options: Options) -> Group:
+    """Facts are equal whatever their origin, but it can decide a refusal, so it is part of the key."""
+    return checked_group(bands, is_property, facts, options)
+
+
 _bounds = remembered(256)(Group.bounds)
 
 

@@ -30,7 +30,7 @@ from xlsemibound.readers.profile import read_profile, read_profile_facts
 from xlsemibound.readers.programme import Programme, read_programme
 from xlsemibound.settings import option
 from xlsemibound.tables.reading import Reading
-from xlsemibound.tables.units import differing
+from xlsemibound.tables.units import shared_currency
 from xlsemibound.words import amount, listed
 
 
@@ -169,7 +169,8 @@ class Submission:
         """The facts that were given besides the claims."""
         least = self.settings.adjustments.min
         also = [Fact("min", least)] if least is not None and self._claims is None else []
-        return read_facts(self._facts, self._reading(self._facts), also=[*also, *self.further_facts])
+        found = read_facts(self._facts, self._reading("facts"), also=[*also, *self.further_facts])
+        return Facts() if self._profile is not None and list(found) == also else found
 
     @cached_property
     def experience(self) -> Experience | None:
@@ -178,7 +179,7 @@ class Submission:
 
     def _as_if(self, *, asks_growth: bool) -> Experience:
         assert self.listing is not None
-        table = read_experience(self._experience, self._reading(self._experience))
+        table = read_experience(self._experience, self._reading("experience"))
         return Experience(
             self.listing, table, self.settings.adjustments, self.stated, asks_growth=asks_growth
         )
@@ -187,7 +188,7 @@ class Submission:
     def programme(self) -> Programme:
         """The layers as they were read."""
         unit = self._origin.unit
-        reading = self._reading(self._layers)
+        reading = self._reading("layers")
         return read_programme(self._layers, reading, unit=unit.scale if unit else 1.0)
 
     @cached_property
@@ -195,22 +196,28 @@ class Submission:
         """The risk profile as it was read."""
         if self._profile is None:
             return None
-        return read_profile(self._profile, self.settings.terms.loss_ratio, self._reading(self._profile))
+        return read_profile(self._profile, self.settings.terms.loss_ratio, self._reading("profile"))
 
     @property
     def _origin(self) -> Listing | Origin:
         """The table that sets the unit and the currency."""
         return self.listing or (self.profile.origin if self.profile else self.stated.origin)
 
-    def _reading(self, table: object) -> Reading:
-        """Settings such as the sheet are about the first table given; the decimal mark is about them all."""
-        reading, tables = self.settings.reading, (self._claims, self._facts, self._profile, self._layers)
-        first = next((each for each in tables if isinstance(each, str | os.PathLike)), None)
-        return reading if table is first else Reading(decimal=reading.decimal, encoding=reading.encoding)
+    def _reading(self, name: str) -> Reading:
+        """Settings such as the sheet are about the first file given; the decimal mark is about them all."""
+        reading = self.settings.reading
+        tables = {
+            "claims": self._claims,
+            "facts": self._facts,
+            "profile": self._profile,
+            "layers": self._layers,
+        }
+        first = next((each for each in tables if isinstance(tables[each], str | os.PathLike)), None)
+        return reading if name == first else Reading(decimal=reading.decimal, encoding=reading.encoding)
 
     def _exposure(self, options: Options) -> ExposureRating | None:
         terms = self.settings.terms
-        curve = read_profile_facts(self._profile_facts)
+        curve = read_profile_facts(self._profile_facts, self._reading("profile_facts"))
         if self._profile is not None and any(row.name == "swiss re curve" for row in self.stated):
             raise InputError(
                 f"A 'swiss re curve' is about the profile. Give it in {option('profile_facts')}."
@@ -244,10 +251,8 @@ class Submission:
 
     def _currency(self) -> str:
         origin, in_profile = self._origin, self.profile.origin.currency if self.profile else ""
-        found = [money for money in (origin.currency, in_profile, self.programme.currency) if money]
-        if pair := differing(found):
-            raise InputError(f"The tables are in different currencies: {listed(pair)}. Convert them to one.")
-        shown = " ".join([*found[-1:], *([origin.unit.said] if origin.unit and found else [])])
+        money = shared_currency(origin.currency, in_profile, self.programme.currency)
+        shown = f"{money} {origin.unit.said}" if origin.unit and money else money
         return str(self.settings.terms.currency or shown)
 
     def _unused(self) -> tuple[str, ...]:
@@ -266,6 +271,8 @@ class Submission:
                 raise InputError("There is nothing to price from. Give claims, a risk profile or facts.")
             if about_claims:
                 raise InputError(f"There are no claims. Add them, or leave out {about_claims[0]}.")
-        if about_claims and not self.stated:
-            return (f"There are no claims, so nothing is done with {listed(about_claims)}.",)
-        return ()
+        idle = ["the experience table"] if read_experience(self._experience) is not None else []
+        if not self.stated:
+            given = {"min": self.settings.adjustments.min, "credibility": self.settings.terms.credibility}
+            idle += [*about_claims, *(option(name) for name, value in given.items() if value is not None)]
+        return (f"There are no claims, so nothing is done with {listed(idle)}.",) if idle else ()

@@ -350,7 +350,8 @@ class _Pricing:
         if self.exposure:
             yield from self.exposure.assumptions()
             yield "Exposure estimate", self.exposure.estimate_basis()
-        yield from assumptions.of_terms(self.terms, inputs.load, self.rows)
+        terms = self.terms if self.facts else replace(self.terms, credibility=None)  # nothing is blended
+        yield from assumptions.of_terms(terms, inputs.load, self.rows)
 
 
 def _named_apart(rows: Sequence[ProgrammeRow]) -> Iterator[ProgrammeRow]:

@@ -1,6 +1,7 @@
 """The experience table: one row a year, with its exposure and factors."""
 
 import math
+import re
 from itertools import pairwise
 
 from xlsemibound.claims.table import ExperienceTable, YearEntry
@@ -55,9 +56,15 @@ def read_experience(source: object, reading: Reading | None = None) -> Experienc
     _check_development(columns["development"], columns["development_high"])
     _check_index([entry for _, entry in sorted(columns["index"].items())])
     in_premium = any(word in table.heading("exposure").casefold() for word in ("subject", "gnpi", "epi"))
-    return (
-        ExperienceTable(years, columns, tuple(table.notes), table.grid.files, in_premium) if years else None
-    )
+    split = next((table.place(row, "year") for row in table.rows if _is_split(table.text(row, "year"))), "")
+    notes = tuple(table.notes)
+    return ExperienceTable(years, columns, notes, table.grid.files, in_premium, split) if years else None
+
+
+def _is_split(year: str) -> bool:
+    """Whether it is a treaty year such as 2021/22, which no calendar year is."""
+    found = re.fullmatch(r"\D*(?:\d\d)?(\d\d) ?[-/\u2013] ?(?:\d\d)?(\d\d)", year)
+    return found is not None and (int(found[1]) + 1) % 100 == int(found[2])
 
 
 def _check_headings(table: Records) -> None:
@@ -135,9 +142,10 @@ def _check_index(entries: list[YearEntry]) -> None:
             raise _like_a_rate(entry)
     if max(values) < 0.5:
         raise _like_a_rate(entries[0])
-    if len(steps) > 1 and max(steps) < 1 and min(values) >= 1 and max(values) < 30:
+    falls = sum(step < 1 for step in steps)
+    if falls > max(1, len(steps) / 2) and values[0] > values[-1] == min(values) >= 1 and max(values) < 30:
         raise InputError(
-            f"The index falls every year from {amount(values[0])} in {entries[0].place}, as factors to the "
+            f"The index falls year by year from {amount(values[0])} in {entries[0].place}, as factors to the "
             "priced year do. Give each year's price level, which rises with inflation: 100 over the factor. "
             "If prices did fall, write them with a base of 100."
         )

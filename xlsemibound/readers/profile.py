@@ -14,16 +14,18 @@ from xlsemibound.model.profile import Band, Profile
 from xlsemibound.readers.facts import read_facts
 from xlsemibound.readers.listing.bands import OPEN_EDGE, edges_in
 from xlsemibound.readers.slip import short_amount
+from xlsemibound.readers.terms import TO_CARRY, resembled_term
 from xlsemibound.settings import advice, option
 from xlsemibound.tables import number_text
 from xlsemibound.tables.cells import quoted, quoted_list
 from xlsemibound.tables.grid import HEAD_ROWS, Cell, Grid, Row, cell_at, text_of, texts_among
-from xlsemibound.tables.headings import Vocabulary, key
+from xlsemibound.tables.headings import Role, Vocabulary, key, role_of
 from xlsemibound.tables.notation import is_number, rough_number
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.records import Records
 from xlsemibound.tables.source import open_grid
 from xlsemibound.tables.table import find_table
+from xlsemibound.tables.totals import agrees
 from xlsemibound.tables.units import unit_in
 from xlsemibound.words import amount, capitalised, normalise
 
@@ -46,7 +48,8 @@ TERMS = Vocabulary(
     + ",to,high,max,up to,band to,upper bound,upper limit,upper edge,band upper,band max",
     count="risks,policies,number,no,number of risks,no of risks,risk count,number of policies,no of policies,"
     "policy count,of risks,of policies,locations",
-    attachment="attachment point,deductible,excess,retention,sir,average attachment,average deductible",
+    attachment="attachment point,deductible,excess,retention,sir,average attachment,average deductible,"
+    "xs,excess of,excess point,underlying,attach,ded",
     premium="premiums,gross premium,written premium,gross written premium,earned premium,subject premium,"
     "net premium,total premium,annual premium,premium income,gwp,gnpi,epi",
     loss_ratio="lr,elr,expected loss ratio,gross loss ratio,ultimate loss ratio",
@@ -116,9 +119,48 @@ class _ProfileTable:
                 "bands their own curves, head it 'group', and add a column 'group' to the facts."
             )
 
+    def _refuse_unread(self, rows: list[Row]) -> None:
+        """Refuse a column that would change the price, if it were read."""
+        for heading, column in self.table.others.items():
+            cells = {text_of(cell_at(cells, column)) for _, cells in rows} - {""}
+            said = f"The column {quoted(heading)} of {self.table.grid.name}"
+            if key(heading).startswith("note"):
+                continue
+            if role_of(heading) is Role.YEAR and len(cells) > 1:
+                raise InputError(
+                    f"{said} has several years, which would be added up. Keep the priced year's rows."
+                )
+            if any(map(rough_number, cells)) and resembled_term(heading, True) in (
+                "deductible",
+                "attachment",
+            ):
+                raise InputError(
+                    f'{said} is not read. If policies attach there, head it "attachment"; {TO_CARRY}'
+                )
+
+    def _without_total(self, rows: list[Row]) -> list[Row]:
+        """A total with no such word shows only in its premium, since its other figures are averages."""
+        for place in (-1, 0) if len(rows) > 2 else ():
+            row, others = rows[place], rows[:-1] if place else rows[1:]
+            premium, *premiums = (self._amount(each, "premium") or 0.0 for each in (row, *others))
+            if not agrees(premium, sum(premiums), len(premiums)):
+                continue
+            where = self.table.grid.row_place(row[0])
+            if self._edges(row) == _NO_EDGES and _NO_EDGES not in map(self._edges, others):
+                self.table.notes.append(f"The total in {where} is left out.")
+                return others
+            size, *sizes = (self._size(each, self._are_totals(others)) for each in (row, *others))
+            if min(sizes) < size < max(sizes):
+                raise InputError(
+                    f"The premium in {where} is the sum of the others. If it is their total, clear that row; "
+                    "if it is a band, put it among them in order of size."
+                )
+        return rows
+
     def profile(self) -> Profile:
         table = self.table
-        rows = [row for row in table.rows if not self._is_empty(row)]
+        rows = self._without_total([row for row in table.rows if not self._is_empty(row)])
+        self._refuse_unread(rows)
         if self.loss_ratio is not None and rows and all(table.text(row, "loss_ratio") for row in rows):
             raise InputError(
                 f"Every band has its own loss ratio. Leave out {option('loss_ratio')}, or that column."

@@ -14,11 +14,11 @@ from xlsemibound.readers.slip import Rate, cover_in, rates_in, reinstatements_in
 from xlsemibound.readers.terms import as_carried
 from xlsemibound.tables.cells import is_blank, quoted, quoted_list, refusal
 from xlsemibound.tables.grid import Row, cell_at, text_of
-from xlsemibound.tables.headings import Role, key, role_of
+from xlsemibound.tables.headings import key
 from xlsemibound.tables.notation import is_number
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.records import Records
-from xlsemibound.tables.units import currency_of, is_currency, one_currency, unit_in
+from xlsemibound.tables.units import currency_of, one_currency, unit_in
 from xlsemibound.words import amount, capitalised, percent
 
 _AMOUNTS = ("width", "attachment", "exhaustion", "aad", "aal", "quote")
@@ -28,7 +28,9 @@ _ABSENT = {
     **dict.fromkeys(("aal", "rate"), ("", "none", "n a")),
     "quote": ("", "n a", "tba", "tbc", "tbd"),
 }
+_HIGHEST_USUAL_COST = 0.35
 _UNSEEN = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f]")  # a name is printed to a terminal
+_FOR_THE_WHOLE = re.compile("100 ?%")
 _Read = TypeVar("_Read")
 
 
@@ -122,10 +124,8 @@ def _stated_unit(table: Records, losses_unit: float) -> float:
 
 
 def _currency(table: Records) -> str:
-    columns = [i for heading, i in table.others.items() if role_of(heading) is Role.CURRENCY]
-    named = {text_of(cell).strip().upper() for i in columns for cell in layout.cells_of(table, i)}
     shown = {currency_of(table.cell(row, term)) for row in table.rows for term in _AMOUNTS}
-    signs = {table.currency, *filter(is_currency, named), *shown} - {""}
+    signs = {table.currency, *shown} - {""}
     beside = set(map(currency_of, layout.texts_beside(table))) - {""}
     return one_currency(signs or (beside if len(beside) == 1 else ()), table.grid.name)
 
@@ -143,11 +143,7 @@ class _RowReader:
         number = self.row[0]
         try:
             layer = self._layer(annual)
-            costs = self._amount("quote"), self._cost("brokerage"), self._cost("expenses")
-            if costs[0] is not None and not 0 < costs[0] < math.inf:
-                raise self._refusal(
-                    "quote", "which is no premium. Give an amount above 0, or leave it blank."
-                )
+            costs = self._quote(layer), self._cost("brokerage"), self._cost("expenses")
         except InputError as error:
             reason = str(error)
             if self.name:
@@ -155,6 +151,13 @@ class _RowReader:
             unnamed = f"{'Column' if self.table.grid.across else 'Row'} {number}"
             return ProgrammeRow(number, self.name or unnamed, InputError(reason), carried=carried)
         return ProgrammeRow(number, layer.label, layer, *costs, carried)
+
+    def _quote(self, layer: Layer) -> float | None:
+        """For the share, as every other figure is."""
+        quote = self._amount("quote")
+        if quote is not None and not 0 < quote < math.inf:
+            raise self._refusal("quote", "which is no premium. Give an amount above 0, or leave it blank.")
+        return quote * layer.placed if quote and _FOR_THE_WHOLE.search(self.table.heading("quote")) else quote
 
     def _layer(self, annual: bool) -> Layer:
         table = self.table
@@ -220,7 +223,7 @@ class _RowReader:
         text, heading = self.table.text(self.row, term), self.table.heading(term)
         if term == "attachment" and key(text) in ("nil", "none", "ground up"):
             return 0.0
-        if "%" in heading and not re.search("100 ?%", heading):
+        if "%" in heading and not _FOR_THE_WHOLE.search(heading):
             raise self._refusal(term, f"under {quoted(heading)}, so it is a percentage. Give an amount.")
         short = self._worded(term, lambda text: short_amount(text, self.table.decimal))
         return self.table.number(self.row, term) if short is None else short / self.unit
@@ -272,6 +275,8 @@ class _RowReader:
 
     def _cost(self, term: str) -> float | None:
         share = None if self._is_absent(term) else self.table.share(self.row, term, whole=0.5)
+        if share is not None and share > _HIGHEST_USUAL_COST:  # 0.5 under "%" may well be half a percent
+            self.table.share(self.row, term, whole=0.5, small="ask")
         if share is not None and not 0 <= share < 1:
             raise self._refusal(
                 term, f"but the {term} must be a share of the premium, below 100%. Write 10%."

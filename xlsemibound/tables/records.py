@@ -7,13 +7,13 @@ from xlsemibound.limits import MAX_FACTS
 from xlsemibound.settings import advice, option
 from xlsemibound.tables.cells import is_blank, is_heading, quoted, refusal, refuse_error
 from xlsemibound.tables.grid import HEAD_ROWS, Cell, Grid, Row, cell_at, is_percentage, text_of, texts_among
-from xlsemibound.tables.headings import Vocabulary
+from xlsemibound.tables.headings import Role, Vocabulary, role_of
 from xlsemibound.tables.notation import Notation, SmallTableNumbers, refuse_uncalculated, rough_number
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.source import open_grid
 from xlsemibound.tables.table import find_table
 from xlsemibound.tables.totals import totals_among
-from xlsemibound.tables.units import currency_of, one_currency, unit_in
+from xlsemibound.tables.units import currency_of, is_currency, one_currency, unit_in
 
 
 class Records:
@@ -71,7 +71,13 @@ class Records:
         headings = [self.table.heading(column) for column in self.columns.values()]
         beside = [text for _, cells in (*self.table.titles, *self.remarks) for text in texts_among(cells)]
         self.unit = next(filter(None, map(unit_in, headings + beside)), None)
-        signs = [*filter(None, map(currency_of, headings)), *self._notation.currencies()]
+        columns = [i for heading, i in self.others.items() if role_of(heading) is Role.CURRENCY]
+        named = {text_of(cell_at(cells, i)).strip().upper() for i in columns for _, cells in self.rows}
+        signs = [
+            *filter(None, map(currency_of, headings)),
+            *filter(is_currency, named),
+            *self._notation.currencies(),
+        ]
         self.currency = one_currency(signs, self.grid.name)
 
     def _name_columns(self, terms: Vocabulary) -> None:

@@ -146,3 +146,13 @@ def refuse_mixed(cells: Sequence[object], place: Callable[[int], str]) -> None:
         signs = list(map(currency_of, cells))
         first, second = (f"{place(signs.index(sign))} is in {sign}" for sign in pair)
         raise InputError(f"The currencies differ: {first}, and {second}. Put all amounts in one.")
+
+
+def shared_currency(*signs: str) -> str:
+    """The last of these, each a table's currency or "", which must all mean one."""
+    found = [sign for sign in signs if sign]
+    if pair := differing(found):
+        raise InputError(
+            f"The tables are in different currencies: {' and '.join(pair)}. Convert them to one."
+        )
+    return found[-1] if found else ""
