@@ -81,6 +81,23 @@ def test_the_count_of_all_claims_is_not_taken_for_those_above_every_deductible(r
     assert "Caution: The claim count is taken to be of the claims above 20,000" in run(line, 50).err
 
 
+def test_a_years_threshold_does_not_bring_back_claims_below_the_highest_deductible(run, tmp_path, dated):
+    write(tmp_path, "years.csv", [["year", "threshold"], *([year, 500] for year in range(2020, 2024))])
+    line = f"year --claims dated.csv --amounts ground-up --growth 0 --experience years.csv {LAYER}"
+    assert "highest deductible" in run(line).refusal
+
+
+def test_facts_on_unlisted_losses_are_not_given_the_listings_count(run, tmp_path, dated):
+    run("facts dated.csv --amounts ground-up --out facts.csv")
+    line = f"year --facts facts.csv --count 400 {LAYER}"
+    assert "claim count does not fit them" in run(line).refusal
+    saved = tmp_path / "facts.csv"
+    saved.write_bytes(
+        b"".join(row for row in saved.read_bytes().splitlines(True) if b"Highest ded" not in row)
+    )
+    assert run(line).status == 0
+
+
 def test_the_true_curve_is_inside_the_bounds_from_truncated_claims(run, dated):
     line = "compare --claims dated.csv --amounts ground-up --layer 4000 1000 --format csv --fitted lognormal"
     (row,) = run(f"{line} mu=8 sigma=1.5").rows
@@ -158,7 +175,7 @@ def test_pro_rata_alae_is_refused_where_it_would_do_nothing(run, tmp_path):
         read_listing(BY_YEAR, alae="pro rata")
 
 
-@pytest.mark.parametrize(("flag", "said"), [("--min 200", "below the min"), ("--max 200", "above the max")])
+@pytest.mark.parametrize(("flag", "said"), [("--min 100", "below the min"), ("--max 200", "above the max")])
 def test_bands_are_held_to_the_min_and_the_max(run, tmp_path, flag, said):
     write(tmp_path, "bands.csv", [["from", "to", "count"], [0, 100, 5], [100, 500, 3], [500, 900, 1]])
     assert said in run(f"facts bands.csv {flag}").refusal

@@ -44,6 +44,28 @@ def test_a_quote_for_the_whole_layer_is_scaled_to_the_share(heading):
     )
 
 
+def test_a_quote_under_a_title_of_100_percent_is_asked_about():
+    def layers(heading):
+        return [
+            ["All figures for 100%", None, None, None],
+            ["limit", "retention", "share", heading],
+            [1, 2, 0.2, 2],
+        ]
+
+    with pytest.raises(InputError, match="quote for share"):
+        figure("quote", layers=layers("quote"), growth=0)
+    assert [
+        figure("quote", layers=layers(each), growth=0) for each in ("quote (100%)", "quote for share")
+    ] == [0.4, 2]
+
+
+@pytest.mark.parametrize(("reported", "exposure"), [(1, 140), (0.5, 70)])
+def test_the_share_reported_settles_what_a_part_years_exposure_is_of(reported, exposure):
+    years = table(2021, exposure=[100, 100, 100, 70], reported=[None, 1, 1, reported])
+    cost = figure("burning cost", MONTHLY, experience=years, growth=0)
+    assert cost == pytest.approx(36 * exposure / (250 + exposure / 2))
+
+
 def test_half_under_a_percent_sign_is_asked_about():
     with pytest.raises(InputError, match=r"could be 0\.5% or 50%"):
         figure("annual cost upper", layers=[["limit", "retention", "Expenses %"], [1, 2, 0.5]], growth=0)
@@ -64,6 +86,8 @@ def test_leaving_out_a_year_does_not_move_the_year_priced():
         (table(2021, exposure=[100] * 5), {}),
         (table(2021, exposure=[50, 100, 100, 50, 100]), {"years": (2023, 2024), "to": 2025}),
         (table(2021, exposure=[50, 100, 100, 50, 100], reported=[1, 1, 1, 1, None]), {}),
+        (table(2021, exposure=[50, 100, 100, 50]), {"years": (2022, 2023)}),
+        ([["year", "exposure"], *([f"{year}-12-31", 100] for year in range(2021, 2026))], {}),
         (table(2021, reported=[1, 1, 1, None]), {"growth": 0}),
         (table(2021, reported=[0.5, 1, 1, 0.5]), {"growth": 0}),
     ],
@@ -84,7 +108,23 @@ def test_growth_is_not_taken_for_a_part_year():
     ("claims", "years", "said"),
     [
         (MONTHLY, table(2021, reported=[None, 1, 1, 0.8]), "covers 50% of 2024.* such as 40%"),
-        (MONTHLY, [["year", "index"], ["2021/22", 100], ["2022/23", 105]], "column of treaty years"),
+        (
+            MONTHLY,
+            table(2021, exposure=[None, 100, 100, 50], reported=[None, 1, 1, 0.5]),
+            "of the part already",
+        ),
+        (MONTHLY, table(2021, exposure=[None, 100, 100, 70]), "may be of that part or of the whole"),
+        *(
+            (MONTHLY, [["year", "index"], [year, 100]], "column of treaty years")
+            for year in (
+                "2021/22",
+                "21/22",
+                "2021/22 UY",
+                "2021/2",
+                "2021-07-01",
+                "1 July 2021 to 30 June 2022",
+            )
+        ),
         (CLAIMS, table(2019, index=[1.27, 1.22, 1.17, 1.11, 1.06, 1, 1]), "as factors to the priced year do"),
         (CLAIMS, table(2019, threshold=[1, *[None] * 5]), "none for 2020"),
     ],
@@ -140,7 +180,19 @@ def test_a_total_is_told_from_a_band_by_its_size_where_there_are_no_edges():
     bare = [row[1:] for row in PROFILE]
     with pytest.raises(InputError, match=r"row 5 .*is the sum of the others"):
         rated([*bare, [9.5e5, 2.8e6]])
-    assert rated([*bare, [9e6, 2.8e6]])[0] > rated(bare)[0]
+    with pytest.raises(InputError, match="is the sum of the others"):
+        rated([*bare, [10.6e6, 2.8e6]])
+    assert rated([*bare, [9e6, 2.8e6]]) == rated([*PROFILE, ["Large risks", 9e6, 2.8e6]]) != rated(bare)
+
+
+def test_a_profiles_unworded_subtotals_are_left_out():
+    subtotal = [None, 9.5e5, 2.8e6]
+    assert rated([*PROFILE, subtotal, *BANDS, subtotal, [None, 9.5e5, 5.6e6]]) == rated([*PROFILE, *BANDS])
+
+
+def test_the_year_that_risks_were_built_is_no_year_of_the_profile():
+    built = ["Year built", 1950, 1990, 2010]
+    assert rated([[*row, cell] for row, cell in zip(PROFILE, built, strict=True)]) == rated(PROFILE)
 
 
 @pytest.mark.parametrize(
@@ -148,6 +200,7 @@ def test_a_total_is_told_from_a_band_by_its_size_where_there_are_no_edges():
     [
         ("Currency", ["EUR", "EUR", "JPY"], "currencies in .* differ"),
         ("Year", [2024, 2025, 2025], "several years"),
+        ("As at", ["2023-12-31", "2024-12-31", "2024-12-31"], "several years"),
         ("Avg retained", [1e5, 2e5, 2e5], "is not read"),
     ],
 )
@@ -175,6 +228,11 @@ def test_a_casualty_profile_and_its_facts_are_in_one_unit():
         rated([["Limit (000)", "Premium (000)"], [2000, 1200], [5000, 500]], ILFS, [(1000, 1000)])
     with pytest.raises(InputError, match="its facts seem to be in different units"):
         rated(full, [["limit (000)", "ILF"], *([limit / 1000, ilf] for limit, ilf in ILFS[1:])])
+    with pytest.raises(InputError, match="its facts seem to be in different units"):
+        rated([["Limit (000)", "Premium"], [5000, 500]], [ILFS[0], [25e3, 1], [1e7, 3]], [(1000, 1000)])
+    with pytest.raises(InputError, match="different currencies"):
+        rated([["Limit (EUR)", "Premium"], *full[1:]], [["limit (USD)", "ILF"], *ILFS[1:]])
+    assert rated(full, [["mean", 2e4], ["sd", 1e5], ["prob above", 0.4, None, 5000]])[1] > 0
     assert rated(full, ILFS) == pytest.approx([110_000, 110_000])
 
 

@@ -24,7 +24,7 @@ from xlsemibound.model.layer import Layer
 from xlsemibound.model.measures import Measure
 from xlsemibound.model.options import Options
 from xlsemibound.model.ratio_terms import refuse_ratio_terms
-from xlsemibound.model.truncated import refuse_uncounted
+from xlsemibound.model.truncated import refuse_listed_count, refuse_uncounted
 from xlsemibound.piecewise import Piecewise
 from xlsemibound.solver import remembered
 from xlsemibound.words import amount, listed, normalise, percent
@@ -195,6 +195,7 @@ def check_year(facts: Facts, layer: Layer, per_loss: Measure) -> None:
     refuse_ratio_terms(layer, facts)
     refuse_other_unit(facts, per_loss)
     refuse_uncounted(facts, per_loss)
+    refuse_listed_count(facts)
 
 
 def annual_bounds(facts: Facts, measure: AnnualMeasure, options: Options) -> Bounds:

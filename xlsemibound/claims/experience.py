@@ -16,11 +16,11 @@ from xlsemibound.claims.deductibles import above_every_deductible, as_paid
 from xlsemibound.claims.estimate import Estimate, Observed, estimate
 from xlsemibound.claims.listing import Listing
 from xlsemibound.claims.part_years import for_whole_years
-from xlsemibound.claims.period import Period
+from xlsemibound.claims.period import Period, find_period
 from xlsemibound.claims.rate_facts import SAME_AMOUNT, knots_of, yearly_note, yearly_rows
 from xlsemibound.claims.rates import Rates
 from xlsemibound.claims.rows import confidence_note, ranged
-from xlsemibound.claims.table import ExperienceTable, YearFactors, check_years, priced_year, year_factors
+from xlsemibound.claims.table import ExperienceTable, check_years, priced_year, year_factors
 from xlsemibound.claims.threshold import assumed_threshold
 from xlsemibound.claims.years import count_cautions, unlikely_gap
 from xlsemibound.errors import InputError
@@ -84,17 +84,22 @@ class Experience:
         listing = steps.add_alae(listing, self.settings.alae)
         self.to: int | None = None
         if listing.years is not None and not listing.has_probabilities:
+            covered = find_period(listing.years, listing.dates, listing.stated_period)
             listing, self.to = self._in_period(listing)
+            self.table = for_whole_years(self.table, covered, (listing.period or covered).years)
         self._all_listed = listing.amounts.size if listing.weights is None else listing.weights.sum()
         self.listed = self._with_threshold(listing)
         self.period = listing.period or Period(0, 0)
-        self.table = for_whole_years(self.table, self.period)
         self._year = np.zeros(self.listed.amounts.size, dtype=np.int64)
         if self.to is not None and self.listed.years is not None:
             self._year = self.listed.years - self.period.first
         self._counts = np.ones(self._year.size) if self.listed.weights is None else self.listed.weights
         least = max(self.listed.threshold or 0.0, 0.0)
-        self.factors: YearFactors = year_factors(self.table, self.settings, self.period, self.to or 0, least)
+        factors = year_factors(self.table, self.settings, self.period, self.to or 0, least)
+        # However low a year's threshold, the claims below the highest deductible have been left out.
+        self.factors = factors._replace(
+            listed_from=np.maximum(factors.listed_from, self.listed.listed_above or 0.0)
+        )
         check_years(self.table, self.listed, self.factors)
         self._adjust()
         self.exposure = self.factors.priced_exposure if self.table.column("exposure") else None

@@ -10,44 +10,77 @@ from xlsemibound.errors import InputError
 
 # Dates show the end of a listing only roughly, since its last claims are also the last to be reported.
 _LEEWAY = 0.1
+_SAME_SHARE = 0.02
 
 
-def for_whole_years(table: ExperienceTable, period: Period) -> ExperienceTable:
-    """The same table, with each exposure and share reported that is of a part year made that of the whole."""
+def for_whole_years(table: ExperienceTable, covered: Period, used: range) -> ExperienceTable:
+    """The same table, with each exposure and share reported that is of a part year made that of the whole.
+
+    A year that is not `used` matters too, since the priced year's exposure may follow from it.
+    """
     parts = {
-        year: share for year, share in zip(period.years, period.shares.tolist(), strict=True) if share < 1
+        year: share for year, share in zip(covered.years, covered.shares.tolist(), strict=True) if share < 1
     }
     exposure, reported, notes = dict(table.column("exposure")), dict(table.column("reported")), []
     whole = {year: entry.value for year, entry in exposure.items() if year not in parts and entry.value}
     for year, share in parts.items():
         entry, so_far = exposure.get(year), reported.get(year)
-        # The reading that is nearer the trend of the whole years is taken.
-        of_part = entry is not None and entry.value < _on_trend(whole, year) * math.sqrt(share)
-        if entry and of_part:
+        of_part = bool(entry and entry.value) and _is_of_part(
+            exposure[year].value, share, _expected(whole, year)
+        )
+        if of_part is None and so_far is None:
+            raise InputError(
+                f"The listing covers {share:.0%} of {year}, and the exposure in {exposure[year].place} may "
+                "be of that part or of the whole. Give that year a 'reported' of 100% for the part, or "
+                f"{share:.0%} for the whole."
+            )
+        if entry and (of_part or (of_part is None and so_far and so_far.value == 1)):
             exposure[year] = entry._replace(value=entry.value / share)
             notes.append(
                 f"The exposure in {entry.place} is taken to be for the {share:.0%} of {year} that is listed."
             )
-        if so_far and (of_part or so_far.value == 1):
-            reported[year] = so_far._replace(value=so_far.value * share)
-        elif so_far and so_far.value > share + _LEEWAY:
-            raise _more_than_listed(so_far, year, share)
+        if so_far and year in used:
+            reported[year] = _of_whole_year(so_far, year, share, bool(of_part))
     columns = {**table.columns, "exposure": exposure, "reported": reported}
     return replace(table, columns=columns, notes=(*table.notes, *notes))
 
 
-def _on_trend(exposures: Mapping[int, float], year: int) -> float:
-    """The exposure to expect from that of the two nearest years; 0 if there are none."""
+def _expected(exposures: Mapping[int, float], year: int) -> list[float]:
+    """The nearest whole year's exposure, and where the trend of the nearest two leads."""
     if not (nearest := sorted(exposures, key=lambda other: abs(other - year))[:2]):
-        return 0.0
+        return []
     near, far = nearest[0], nearest[-1]
-    return exposures[near] * math.pow(exposures[far] / exposures[near], (year - near) / (far - near or 1))
+    trend = math.pow(exposures[far] / exposures[near], (year - near) / (far - near or 1))
+    return [exposures[near], exposures[near] * trend]
 
 
-def _more_than_listed(reported: YearEntry, year: int, share: float) -> InputError:
-    return InputError(
-        f"The listing covers {share:.0%} of {year}, but 'reported' is {reported.value:.0%} in "
-        f"{reported.place}. Give it as a share of the whole year's claims, such as "
-        f"{reported.value * share:.0%}; or write the "
-        'period above the listing\'s header, as "1 January 2021 to 31 December 2024".'
+def _is_of_part(exposure: float, share: float, expected: list[float]) -> bool | None:
+    """Whether an exposure is that of a `share` of its year. None if the other years cannot tell."""
+    if not expected or share > 1 - _LEEWAY:
+        return False
+    # 0 is just what a whole year would have, and 1 just what the part would.
+    least, most = sorted(math.log(exposure / each) / math.log(share) for each in expected)
+    if least < 0.25 and most < 0.6:
+        return False
+    return True if least > 0.4 and most > 0.75 else None
+
+
+def _of_whole_year(reported: YearEntry, year: int, share: float, exposure_is_of_part: bool) -> YearEntry:
+    said = (
+        f"The listing covers {share:.0%} of {year}, and 'reported' is {reported.value:.0%} in "
+        f"{reported.place}"
     )
+    if exposure_is_of_part and abs(reported.value - share) < _SAME_SHARE:
+        raise InputError(
+            f"{said}, but that year's exposure is of the part already. Give the whole year's exposure, or "
+            "the share of the part's claims that are reported."
+        )
+    if exposure_is_of_part or reported.value == 1:
+        return reported._replace(value=reported.value * share)
+    if reported.value > share + _LEEWAY:
+        raise InputError(
+            f"{said}. Give it as a share of the whole year's claims, such as {reported.value * share:.0%}; "
+            "or write "
+            'the period above the listing\'s header, as "1 January 2021 to 31 December 2024".'
+        )
+    return reported

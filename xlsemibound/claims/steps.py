@@ -77,7 +77,10 @@ def add_alae(listing: Listing, alae: str | None) -> Listing:
             'listed turned on its loss alone. Use "pro rata".'
         )
     note = f"Each loss includes its ALAE, {amount(listing.alae.sum())} in all."
-    return replace(listing, amounts=listing.amounts + listing.alae, limits=None, notes=(*listing.notes, note))
+    limits = None if listing.limits is None else listing.limits + listing.alae
+    return replace(
+        listing, amounts=listing.amounts + listing.alae, limits=limits, notes=(*listing.notes, note)
+    )
 
 
 def window(listing: Listing, years: tuple[int, int] | None) -> Listing:
@@ -106,11 +109,8 @@ def reported_from(listing: Listing, threshold: float | None) -> Listing:
             f"the min of {amount(threshold, 10)}: lower {option('min')}, or correct the claim. To price from "
             "a higher threshold, delete the claims below it."
         )
-    if (
-        threshold is not None
-        and listing.bands is not None
-        and (top := min(listing.bands.filled())[1]) < threshold
-    ):
+    bottom, top = (math.inf, math.inf) if listing.bands is None else min(listing.bands.filled())
+    if threshold is not None and bottom < threshold and top <= threshold:
         raise InputError(
             f"The listing has claims of at most {amount(top, 10)}, below the min of {amount(threshold, 10)}: "
             f"lower {option('min')}, or delete the bands below it."

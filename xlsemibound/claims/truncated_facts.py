@@ -84,6 +84,7 @@ def truncated_facts(
         notes=(note, *origin.notes),
         largest=largest,
         listed_above=start,
+        highest_deductible=highest if (highest := float(deductibles.max())) > start else None,
     )
     return Facts([*rows, Fact("min", start)]).with_origin(origin)
 

@@ -45,6 +45,8 @@ class Origin:
     """The smallest claim, if the listing looks cut off there: see `claims.threshold`."""
     listed_above: float | None = None
     """The least deductible, if each claim was listed only above its own."""
+    highest_deductible: float | None = None
+    """If it is above the least, so that the listing holds only some of the losses that the facts describe."""
     unit: Unit | None = None
     currency: str = ""
 

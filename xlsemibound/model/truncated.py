@@ -42,3 +42,15 @@ def refuse_uncounted(facts: Facts, measure: Measure) -> None:
             f"those that reach {amount(at, 10)}. Raise the attachment; or, if every claim is listed, state a "
             "'min' of 0."
         )
+
+
+def refuse_listed_count(facts: Facts) -> None:
+    """Refuse a year of losses that no listing could count. The count at hand is far too low for them."""
+    if highest := facts.origin.highest_deductible:
+        raise InputError(
+            f"These facts describe every loss above {amount(facts.min, 10)}, though deductibles of up to "
+            f"{amount(highest, 10)} kept many off the listing, so its claim count does not fit them. Price "
+            "from the claims and their years. If your count has the unlisted losses too, delete the facts' "
+            "row "
+            '"Highest deductible".'
+        )

@@ -25,6 +25,7 @@ _CURVE = "swiss re curve"
 _OF_A_YEAR = ("claim count", "claim count variance", "contagion", "frequency", "annual cost", "return period")
 _HIGHEST_RATIO = 10.0
 _APART = 10  # a table of limits that starts at so many times the highest policy limit is of no use
+_IN_FULL = 200  # beside limits in thousands, facts that reach so many times the highest are in full amounts
 _ROUNDING = 1e-9
 
 
@@ -53,9 +54,12 @@ def checked_group(bands: tuple[Band, ...], is_property: bool, facts: Facts, opti
 def refuse_other_scale(bands: tuple[Band, ...], unit: float, facts: Facts) -> None:
     """Refuse facts on a casualty loss that are not in the `unit` of the policies' limits."""
     knots = [knot for row in facts if not row.order for knot in row.knots if 0 < knot < math.inf]
-    tops = [band.attachment + band.size for band in bands]
-    stated = facts.origin.unit.scale if facts.origin.unit else unit
-    if knots and (stated != unit or min(knots) > _APART * max(tops) or _APART**2 * max(knots) < min(tops)):
+    tops, own = [band.attachment + band.size for band in bands], facts.origin.unit
+    if not knots:
+        return
+    is_table = any(row.name == "ilf" for row in facts)
+    misses = is_table and (min(knots) > _APART * max(tops) or _APART**2 * max(knots) < min(tops))
+    if misses or (own.scale != unit if own else unit > 1 and max(knots) > _IN_FULL * max(tops)):
         raise InputError(
             f"The profile and its facts seem to be in different units. Its limits reach {amount(max(tops))}, "
             f"and the facts run from {amount(min(knots))} to {amount(max(knots))}. Put both in the same "

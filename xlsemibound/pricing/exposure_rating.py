@@ -28,6 +28,7 @@ from xlsemibound.pricing.exposure_facts import (
 )
 from xlsemibound.pricing.exposure_groups import Extremes, Group, Scale, Slice
 from xlsemibound.solver import remembered, solve
+from xlsemibound.tables.units import shared_currency
 from xlsemibound.words import amount, listed, normalise
 
 # Points at which a range of curves is stated: for a layer's cost, and for the many slices of its year.
@@ -64,6 +65,7 @@ class ExposureRating:
         bands = tuple(band for band in self.profile.bands if band.group == name)
         facts = self.stated[name]
         if not self.profile.is_property:
+            shared_currency(self.profile.origin.currency, facts.origin.currency)
             refuse_other_scale(bands, self.profile.unit, facts)
         return _checked(bands, self.profile.is_property, facts, facts.origin, self.options)
 

@@ -1,13 +1,12 @@
 """The experience table: one row a year, with its exposure and factors."""
 
 import math
-import re
 from itertools import pairwise
 
 from xlsemibound.claims.table import ExperienceTable, YearEntry
 from xlsemibound.errors import InputError
 from xlsemibound.tables.cells import is_blank, quoted
-from xlsemibound.tables.dates import year_in
+from xlsemibound.tables.dates import spans_two_years, year_in
 from xlsemibound.tables.grid import Row, cell_at, is_percentage
 from xlsemibound.tables.headings import Vocabulary
 from xlsemibound.tables.notation import rough_number
@@ -56,15 +55,11 @@ def read_experience(source: object, reading: Reading | None = None) -> Experienc
     _check_development(columns["development"], columns["development_high"])
     _check_index([entry for _, entry in sorted(columns["index"].items())])
     in_premium = any(word in table.heading("exposure").casefold() for word in ("subject", "gnpi", "epi"))
-    split = next((table.place(row, "year") for row in table.rows if _is_split(table.text(row, "year"))), "")
+    split = next(
+        (table.place(row, "year") for row in table.rows if spans_two_years(table.text(row, "year"))), ""
+    )
     notes = tuple(table.notes)
     return ExperienceTable(years, columns, notes, table.grid.files, in_premium, split) if years else None
-
-
-def _is_split(year: str) -> bool:
-    """Whether it is a treaty year such as 2021/22, which no calendar year is."""
-    found = re.fullmatch(r"\D*(?:\d\d)?(\d\d) ?[-/\u2013] ?(?:\d\d)?(\d\d)", year)
-    return found is not None and (int(found[1]) + 1) % 100 == int(found[2])
 
 
 def _check_headings(table: Records) -> None:

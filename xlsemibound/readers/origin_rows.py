@@ -9,7 +9,7 @@ from xlsemibound.words import percent
 
 _LINE = re.compile(
     r"(source|confidence|file|largest claim|smallest claim|listed only above|losses in units of|currency"
-    r"|left out|caution|note) ?: ?(.+)",
+    r"|highest deductible|left out|caution|note) ?: ?(.+)",
     re.I,
 )
 _UNIT = re.compile(r"(\d+), from (.+)")
@@ -22,6 +22,7 @@ def origin_lines(origin: Origin) -> list[str]:
         "Largest claim": origin.largest,
         "Smallest claim": origin.threshold,
         "Listed only above": origin.listed_above,
+        "Highest deductible": origin.highest_deductible,
     }
     lines = [
         *([f"Source: {origin.source}"] if origin.source else []),
@@ -68,6 +69,7 @@ def read_origin(lines: Iterable[str]) -> Origin:
         largest=figure("largest claim"),
         threshold=figure("smallest claim"),
         listed_above=figure("listed only above"),
+        highest_deductible=figure("highest deductible"),
         unit=Unit(float(unit[1]), unit[2]) if unit else None,
         currency=next(iter(said.get("currency", ())), ""),
     )

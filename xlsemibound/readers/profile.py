@@ -60,6 +60,7 @@ TERMS = Vocabulary(
 _AMOUNTS = ("band", "lower", "upper", "limit", "average", "sum_insured", "total", "attachment", "premium")
 _HIGHEST_LOSS_RATIO = 3.0
 _LEAST_RATE = 1e-4  # of premium to sum insured
+_MOST_STACKED = 15
 _NO_EDGES = (-math.inf, math.inf)
 
 
@@ -126,9 +127,10 @@ class _ProfileTable:
             said = f"The column {quoted(heading)} of {self.table.grid.name}"
             if key(heading).startswith("note"):
                 continue
-            if role_of(heading) is Role.YEAR and len(cells) > 1:
+            if 1 < len(cells) <= _MOST_STACKED and _is_date_of_profile(heading):
                 raise InputError(
-                    f"{said} has several years, which would be added up. Keep the priced year's rows."
+                    f"{said} has several years, whose profiles would be added up. Keep the latest one's "
+                    f"rows; {TO_CARRY}"
                 )
             if any(map(rough_number, cells)) and resembled_term(heading, True) in (
                 "deductible",
@@ -138,28 +140,41 @@ class _ProfileTable:
                     f'{said} is not read. If policies attach there, head it "attachment"; {TO_CARRY}'
                 )
 
-    def _without_total(self, rows: list[Row]) -> list[Row]:
-        """A total with no such word shows only in its premium, since its other figures are averages."""
-        for place in (-1, 0) if len(rows) > 2 else ():
-            row, others = rows[place], rows[:-1] if place else rows[1:]
-            premium, *premiums = (self._amount(each, "premium") or 0.0 for each in (row, *others))
-            if not agrees(premium, sum(premiums), len(premiums)):
-                continue
-            where = self.table.grid.row_place(row[0])
-            if self._edges(row) == _NO_EDGES and _NO_EDGES not in map(self._edges, others):
-                self.table.notes.append(f"The total in {where} is left out.")
-                return others
-            size, *sizes = (self._size(each, self._are_totals(others)) for each in (row, *others))
-            if min(sizes) < size < max(sizes):
+    def _without_totals(self, rows: list[Row]) -> list[Row]:
+        """A total that has no such word shows in its premium, and in having no edges where the bands do."""
+        bands: list[Row] = []
+        start, edged = 0, [row for row in rows if self._edges(row) != _NO_EDGES]
+        for row in rows:
+            if (
+                edged
+                and self._edges(row) == _NO_EDGES
+                and any(self._sums_up(row, run) for run in (bands[start:], edged))
+            ):
+                self.table.notes.append(f"The total in {self.table.grid.row_place(row[0])} is left out.")
+                start = len(bands)
+            else:
+                bands.append(row)
+        for row, others in ((bands[-1], bands[:-1]), (bands[0], bands[1:])) if len(bands) > 2 else ():
+            if self._sums_up(row, others):
                 raise InputError(
-                    f"The premium in {where} is the sum of the others. If it is their total, clear that row; "
-                    "if it is a band, put it among them in order of size."
+                    f"The premium in {self.table.grid.row_place(row[0])} is the sum of the others. If it is "
+                    "their total, clear that row; if it is a band, move it in between them."
                 )
-        return rows
+        return bands
+
+    def _sums_up(self, row: Row, bands: list[Row]) -> bool:
+        """Whether the row has the premium of these bands together, and any size is their average or sum."""
+        premium, *premiums = (self._amount(each, "premium") or 0.0 for each in (row, *bands))
+        if not (bands and agrees(premium, sum(premiums), len(bands))):
+            return False
+        if not any(self.table.text(row, term) for term in ("average", "sum_insured", "total", "limit")):
+            return self._edges(row) == _NO_EDGES
+        size, *sizes = (self._size(each, self._are_totals(bands)) for each in (row, *bands))
+        return min(sizes) <= size <= max(sizes) or agrees(size, sum(sizes), len(sizes))
 
     def profile(self) -> Profile:
         table = self.table
-        rows = self._without_total([row for row in table.rows if not self._is_empty(row)])
+        rows = self._without_totals([row for row in table.rows if not self._is_empty(row)])
         self._refuse_unread(rows)
         if self.loss_ratio is not None and rows and all(table.text(row, "loss_ratio") for row in rows):
             raise InputError(
@@ -303,6 +318,12 @@ class _ProfileTable:
         label = table.text(row, "band") if _edges_in(table.cell(row, "band")) else amount(size, 10)
         label += f" xs {amount(attachment, 10)}" if attachment else ""
         return Band(label, size, premium * ratio, attachment, normalise(table.text(row, "group")))
+
+
+def _is_date_of_profile(heading: str) -> bool:
+    words = key(heading)
+    dated = role_of(heading) in (Role.YEAR, Role.DATE) or re.search(r"\b(?:period|as at|as of)\b", words)
+    return bool(dated) and not re.search("built|construct|indemnity|incept|expir|renew|effective", words)
 
 
 def _edges_in(cell: Cell) -> tuple[str, str] | None:

@@ -157,7 +157,16 @@ class _RowReader:
         quote = self._amount("quote")
         if quote is not None and not 0 < quote < math.inf:
             raise self._refusal("quote", "which is no premium. Give an amount above 0, or leave it blank.")
-        return quote * layer.placed if quote and _FOR_THE_WHOLE.search(self.table.heading("quote")) else quote
+        heading = self.table.heading("quote")
+        if quote is None or layer.placed == 1 or "share" in key(heading):
+            return quote
+        if _FOR_THE_WHOLE.search(heading):
+            return quote * layer.placed
+        for text in layout.texts_beside(self.table):
+            if _FOR_THE_WHOLE.search(text) and not re.search("reinst|@", text, re.IGNORECASE):
+                way_out = 'Head it "quote (100%)" or "quote for share".'
+                raise self._refusal("quote", f"and the table says {quoted(text)}. {way_out}")
+        return quote
 
     def _layer(self, annual: bool) -> Layer:
         table = self.table

@@ -44,7 +44,7 @@ LAYER_TERMS = _SlipVocabulary(
     "wiederauffüllungen, reconstitutions",
     rate="reinstatement rate, reinstatement rates, reinstatement premium, reinstatement cost, reinst rate, "
     "reinst premium, reinst prem, reinstatements rate, reinstatements premium",
-    quote="quoted premium, quote premium, premium quoted",
+    quote="quoted premium, quote premium, premium quoted, quote for share",
     brokerage="brokerage rate, brok, bkge",
     expenses="expense, expense ratio, internal expenses",
 )

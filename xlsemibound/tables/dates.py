@@ -144,6 +144,14 @@ def year_in(text: str) -> int | None:
     return year + (2000 if year < _PIVOT else 1900) if order >= _Order.SHORT_YEAR else year
 
 
+def spans_two_years(text: str) -> bool:
+    """Whether a cell names a treaty year that is no calendar year, such as 2021/22 or 1 July 2021."""
+    pair = re.search(r"(\d\d) ?[-/\u2013] ?(?:\d\d)?(\d\d)\b(?![-/])", text)
+    if (pair and int(pair[1]) + 1 == int(pair[2])) or len(set(re.findall(r"\b\d{4}\b", text))) > 1:
+        return True
+    return set(_parts(text)[2:]) - {0} not in (set(), {1}, {12}, {12, 31})
+
+
 @lru_cache(maxsize=1 << 15)
 def _parts(text: str) -> tuple[_Order, int, int, int]:
     """The year, month and day as they are written; 0 for what is not."""
