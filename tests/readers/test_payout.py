@@ -50,7 +50,7 @@ def test_titles_and_a_frames_row_numbers_are_passed_over(tmp_path):
         ([[0, 0], [1, None], [2, 1]], "Row 2, column 2 of payout is blank"),
         ([[0, 0], [1, "#N/A"], [2, 1]], "#N/A"),
         ([[0, 0], ["inf", 1]], "Row 2 of payout is infinite"),
-        ([["loss (000s)", "payout"], *POINTS], "different units"),
+        ([["loss (000s)", "payout"], *POINTS], "is not applied"),
     ],
 )
 def test_a_bad_payout_is_refused_by_its_place(rows, words):

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from xlsemibound import InputError, Layer
+from xlsemibound.model.origin import Origin, Unit
 from xlsemibound.readers.programme import read_programme
 from xlsemibound.settings import called_from
 
@@ -74,7 +75,7 @@ def test_without_a_header_the_columns_are_width_attachment_and_share(read):
 
 
 def test_a_layer_may_be_named_by_a_number_or_as_a_total(read):
-    layers = read([["layer", "limit", "xs"], [1, 10, 10], [2.0, 20, 20], ["Total", 30, 10]])
+    layers = read([["layer", "limit", "xs"], [1, 10, 10], [2.0, 20, 20], ["Total", 25, 10]])
     assert [layer.label for layer in layers] == ["1", "2", "Total"]
 
 
@@ -217,8 +218,10 @@ def test_what_cannot_change_the_price_is_carried(programme):
 
 
 def test_a_unit_is_accepted_beside_losses_in_the_same(programme):
-    found = programme(table("Limit (000s)|Excess (000s)\n300|2m"), unit=1000)
-    assert (found.layers(), found.unit) == ([Layer(300, 2000)], 1000)
+    found = programme(
+        table("Limit (000s)|Excess (000s)\n300|2m"), losses=Origin(unit=Unit(1000, "in thousands"))
+    )
+    assert found.layers() == [Layer(300, 2000)]
 
 
 def test_a_cell_formatted_as_a_percentage_leaves_no_doubt(tmp_path):

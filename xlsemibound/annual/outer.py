@@ -65,7 +65,7 @@ class Outer:
 
     def expected(self, payout: Payout) -> float | None:
         """A bound on the payout's expectation by the recursion, or None if that is not affordable."""
-        lattice = self.lattice(max(payout.knots), payout.knots)
+        lattice = self.lattice(horizon, payout.knots) if (horizon := max(payout.knots)) > 0 else None
         return None if lattice is None else float(self._run(lattice, payout, everywhere=False)[0])
 
     def within_reach(self, envelopes: Envelopes, payout: Payout) -> float | None:

@@ -28,7 +28,8 @@ from xlsemibound.settings import flag
 
 def burn(options: Namespace) -> int:
     check_out(options, UNCHARTED)
-    programme, listing = _programme(options), _listing(options, "moments", "knots")
+    listing = _listing(options, "moments", "knots")
+    programme = _programme(options, listing.traced(Origin()))
     if options.confidence == "none":
         raise InputError("burn gives a confidence interval, so --confidence needs a level, such as 90%.")
     level = USUAL_CONFIDENCE if options.confidence is None else options.confidence
@@ -37,8 +38,9 @@ def burn(options: Namespace) -> int:
 
 def compare(options: Namespace) -> int:
     check_out(options, UNCHARTED)
-    programme, curve = _programme(options), _curve(options)
-    basis = read_basis(options, programme.layers(), priced=True)
+    curve, submission = _curve(options), submission_of(options)
+    programme = _programme(options, submission.origin)
+    basis = read_basis(options, programme.layers(), priced=True, submission=submission)
     exhibit = comparison.compare(basis.facts, programme, curve, options=solver_options(options))
     return show(options, exhibit)
 
@@ -69,11 +71,9 @@ def hill(options: Namespace) -> int:
     return show(options, exhibit)
 
 
-def _programme(options: Namespace) -> Programme:
+def _programme(options: Namespace, losses: Origin) -> Programme:
     given = as_layers(options.layer) if options.layers is None else options.layers
-    programme = read_programme(given, reading(options), annual=False)
-    programme.layers()  # a bad layer is refused before the claims are read
-    return programme
+    return read_programme(given, reading(options), annual=False, losses=losses)
 
 
 def _curve(options: Namespace) -> Curve:

@@ -37,10 +37,15 @@ def submission_of(options: Namespace) -> Submission:
 
 
 def read_basis(
-    options: Namespace, layers: Sequence[Layer] = (), *, priced: bool = False, annual: bool = False
+    options: Namespace,
+    layers: Sequence[Layer] = (),
+    *,
+    priced: bool = False,
+    annual: bool = False,
+    submission: Submission | None = None,
 ) -> Basis:
     """The facts that the files and the flags state together: see `Submission.basis`."""
-    submission = submission_of(options)
+    submission = submission or submission_of(options)
     if options.claims is None and not submission.stated:
         raise InputError(
             "There are no facts. Give --facts FILE, --claims FILE, or flags such as --mean and --sd."

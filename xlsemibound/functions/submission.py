@@ -101,7 +101,8 @@ def SEMIBOUND_TREATY(facts: Cells, layers: Cells) -> Rows:
     from xlsemibound.readers.facts import read_facts
     from xlsemibound.readers.programme import read_programme
 
-    return priced_programme(read_facts(facts), read_programme(layers), as_options(None)).cells()
+    known = read_facts(facts)
+    return priced_programme(known, read_programme(layers, losses=known.origin), as_options(None)).cells()
 
 
 @worksheet_function(_EXPOSURE, example="=SEMIBOUND_EXPOSURE(A1:C9, E1:F4, H1:J2)", spills=True)

@@ -48,9 +48,8 @@ def refuse_other_unit(facts: Facts, measure: Measure) -> None:
     at, cap, _ = measure.terms
     term, (size, what, times) = at or (cap if cap < math.inf else 0.0), _reach(facts)
     if term > times * size > 0:
-        name = {1e3: "thousands", 1e6: "millions"}.get(unit.scale, f"units of {amount(unit.scale)}")
         raise InputError(
-            f'The losses are in {name} ("{unit.said}"), and {amount(term, 10)} is far beyond {what}, '
+            f'The losses are in {unit.name} ("{unit.said}"), and {amount(term, 10)} is far beyond {what}, '
             f"{amount(size)}. Write the terms in that unit too: {amount(term / unit.scale, 10)}."
         )
 

@@ -15,7 +15,7 @@ from xlsemibound.errors import InputError, UnsettledError
 from xlsemibound.families.component import Array
 from xlsemibound.model.checks import as_number
 from xlsemibound.model.swiss_re import Mbbefd
-from xlsemibound.words import amount, listed, normalise, percent
+from xlsemibound.words import Percentage, amount, listed, normalise, percent
 
 Scipy = tuple[tuple[float, ...], float]
 """The shape parameters of a distribution in scipy.stats, and its scale."""
@@ -290,6 +290,8 @@ def curve_of(rows: Iterable[tuple[object, object]]) -> Curve:
         name = family.spellings.get(label, label)
         if name in values:
             raise InputError(f"The curve gives '{name}' twice. Keep one.")
+        if name == "sd" and isinstance(value, Percentage):
+            raise InputError("The curve's 'sd' is a percentage. For the sd over the mean, name it 'cv'.")
         if name in known:
             values[name] = _finite(value, label)
         elif name != "family":

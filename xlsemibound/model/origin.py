@@ -23,6 +23,10 @@ class Unit(NamedTuple):
     scale: float
     said: str
 
+    @property
+    def name(self) -> str:
+        return {1e3: "thousands", 1e6: "millions"}.get(self.scale, f"units of {self.scale:,.0f}")
+
 
 @dataclass(frozen=True)
 class Origin:

@@ -24,6 +24,7 @@ from xlsemibound.readers.book import Book, currencies_of, total_rows
 from xlsemibound.readers.book_columns import ANNUAL, BOUNDS, ERROR
 from xlsemibound.readers.policies import Layout, read_layout
 from xlsemibound.solver import is_searched, solve
+from xlsemibound.tables.grid import with_named_index
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,12 +67,13 @@ def batch(
 
     if not isinstance(policies, pd.DataFrame):
         raise InputError(f"batch takes a pandas DataFrame, not a {type(policies).__name__}.")
+    table = with_named_index(policies)
     columns = [
         [None if gap else cell for cell, gap in zip(column.tolist(), column.isna(), strict=True)]
-        for _, column in policies.items()
+        for _, column in table.items()
     ]
     layout = read_layout(
-        [str(name) for name in policies.columns],
+        [str(name) for name in table.columns],
         lambda index: [cell for cell in columns[index] if cell is not None][:_SAMPLE],
         measure_name(measure),
         None if facts is None else as_facts(facts),

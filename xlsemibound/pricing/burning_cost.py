@@ -74,12 +74,13 @@ def burning_cost(
         weights: How many claims each amount stands for.
         max: A largest possible loss, known from elsewhere. It gives an unlimited layer an upper limit.
     """
-    programme, level = read_programme(layers, annual=False), checks.confidence_level(confidence)
-    asked, listing = sound_layers(programme), _listing(claims, censored, weights)
+    listing, level = _listing(claims, censored, weights), checks.confidence_level(confidence)
+    extent = _extent(listing)
+    programme = read_programme(layers, annual=False, losses=extent.origin)
+    asked = sound_layers(programme)
     sample = _claims(listing) if listing.bands is None else _bands(listing)
     most = checks.largest_possible(max, float(sample.floors[-1]))
     sample = sample._replace(ceilings=np.minimum(sample.ceilings, most))
-    extent = _extent(listing)
     for layer in asked:
         refuse_other_unit(extent, layer.measure)
     meaning = (

@@ -40,7 +40,8 @@ def compare(facts: Facts, layers: object, curve: object, *, options: Options | N
             "prob above" and "shift"; a table of the same; or a frozen distribution of scipy.stats.
         options: How the solver is to work.
     """
-    known, programme = known_facts(facts), read_programme(layers, annual=False)
+    known = known_facts(facts)
+    programme = read_programme(layers, annual=False, losses=known.origin)
     is_table = isinstance(curve, str | os.PathLike | list | tuple) or hasattr(curve, "iloc")
     sound, fitted = sound_layers(programme), read_curve(curve) if is_table else as_curve(curve)
     fitted, measures = _of_the_same_losses(fitted, known), [layer.measure for layer in sound]

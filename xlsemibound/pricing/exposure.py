@@ -18,7 +18,6 @@ from xlsemibound.pricing.layer_rows import by_layer, sound_layers, with_programm
 from xlsemibound.readers.profile import read_profile, read_profile_facts
 from xlsemibound.readers.programme import Programme, read_programme
 from xlsemibound.tables.reading import Reading
-from xlsemibound.tables.units import shared_currency
 
 _SHARES = np.union1d([0.01, 0.02, 0.03], np.linspace(0, 1, 21).round(2))
 _BANDS = "Each band's part of the bounds"
@@ -67,8 +66,7 @@ def read_rating(
 ) -> tuple[ExposureRating, Programme]:
     """The three tables, read and checked against each other."""
     bands, others = read_profile(profile, loss_ratio, reading), reading and replace(reading, sheet=None)
-    programme = read_programme(layers, others, unit=bands.unit)
-    shared_currency(bands.origin.currency, programme.currency)
+    programme = read_programme(layers, others, losses=bands.origin)
     curve = read_profile_facts(facts, others)
     return ExposureRating(bands, curve, sound_layers(programme), options), programme
 

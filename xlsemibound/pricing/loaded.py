@@ -32,7 +32,7 @@ def loaded(
     """
     known, chosen = read_facts(facts), as_load(load)
     annual = known.count is not None or known.is_yearly
-    programme = read_programme(layers, annual=annual)
+    programme = read_programme(layers, annual=annual, losses=known.origin)
     sound, year = sound_layers(programme), known if annual else Facts([*known, *_ONE_LOSS])
     found = [
         or_error(partial(attained_loaded_bounds, year, layer, chosen, as_options(options))) for layer in sound

@@ -187,9 +187,7 @@ class Submission:
     @cached_property
     def programme(self) -> Programme:
         """The layers as they were read."""
-        unit = self._origin.unit
-        reading = self._reading("layers")
-        return read_programme(self._layers, reading, unit=unit.scale if unit else 1.0)
+        return read_programme(self._layers, self._reading("layers"), losses=self.origin)
 
     @cached_property
     def profile(self) -> Profile | None:
@@ -199,9 +197,11 @@ class Submission:
         return read_profile(self._profile, self.settings.terms.loss_ratio, self._reading("profile"))
 
     @property
-    def _origin(self) -> Listing | Origin:
-        """The table that sets the unit and the currency."""
-        return self.listing or (self.profile.origin if self.profile else self.stated.origin)
+    def origin(self) -> Origin:
+        """That of the table that sets the unit and the currency."""
+        if self.listing is not None:
+            return Origin(unit=self.listing.unit, currency=self.listing.currency)
+        return self.profile.origin if self.profile else self.stated.origin
 
     def _reading(self, name: str) -> Reading:
         """Settings such as the sheet are about the first file given; the decimal mark is about them all."""
@@ -223,7 +223,7 @@ class Submission:
                 f"A 'swiss re curve' is about the profile. Give it in {option('profile_facts')}."
             )
         if profile := self.profile:
-            if profile.unit != (unit := self._origin.unit.scale if self._origin.unit else 1.0):
+            if profile.unit != (unit := self.origin.unit.scale if self.origin.unit else 1.0):
                 raise InputError(
                     f"The risk profile is in units of {amount(profile.unit)}, and the claims in units of "
                     f"{amount(unit)}. Put both in the same units, and say so in their headings."
@@ -250,9 +250,9 @@ class Submission:
             )
 
     def _currency(self) -> str:
-        origin, in_profile = self._origin, self.profile.origin.currency if self.profile else ""
+        origin, in_profile = self.origin, self.profile.origin.currency if self.profile else ""
         money = shared_currency(origin.currency, in_profile, self.programme.currency)
-        shown = f"{money} {origin.unit.said}" if origin.unit and money else money
+        shown = f"{money} {origin.unit.name}" if origin.unit and money else money
         return str(self.settings.terms.currency or shown)
 
     def _unused(self) -> tuple[str, ...]:

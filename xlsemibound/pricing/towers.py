@@ -47,7 +47,8 @@ def tower(
         if not 0 < count < math.inf:
             raise InputError(f"The claim count must be above 0, not {amount(count)}; or leave it blank.")
         periods[f"for {amount(count)} claims"] = count
-    known, programme = known_facts(facts), read_programme(layers, annual=False)
+    known = known_facts(facts)
+    programme = read_programme(layers, annual=False, losses=known.origin)
     measures = [layer.measure for layer in sound_layers(programme)]
     total = Measure(reduce(operator.add, (measure.payoff() for measure in measures)))
     *costs, joint = (

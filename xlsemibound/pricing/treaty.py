@@ -105,9 +105,10 @@ def treaty(
         InputError: A layer is malformed, or the facts have no count.
         ImpossibleFactsError: No distribution has these facts.
     """
-    programme = read_programme(layers)
+    known = read_facts(facts)
+    programme = read_programme(layers, losses=known.origin)
     programme.layers()  # refuses a bad layer, which would otherwise shift the places of those after it
-    priced = priced_programme(read_facts(facts), programme, as_options(options), progress)
+    priced = priced_programme(known, programme, as_options(options), progress)
     if refusals := [figure for each in priced.layers for figure in each if isinstance(figure, InputError)]:
         raise refusals[0]
     return priced

@@ -3,11 +3,12 @@
 from xlsemibound.errors import InputError
 from xlsemibound.model.curves import Curve, curve_of, names_family
 from xlsemibound.tables.cells import is_blank, is_heading, parse_label, refuse_error
-from xlsemibound.tables.grid import Grid, text_of, texts_among
+from xlsemibound.tables.grid import Grid, is_percentage, text_of, texts_among
 from xlsemibound.tables.notation import SmallTableNumbers
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.source import open_grid
-from xlsemibound.words import normalise
+from xlsemibound.tables.units import refuse_other_units
+from xlsemibound.words import Percentage, normalise
 
 _MOST_ROWS = 100
 _LAYOUT = 'Give two columns, a label and its value, such as "family" and "lognormal", "mu" and 10.'
@@ -23,6 +24,7 @@ def read_curve(source: object, reading: Reading | None = None) -> Curve:
         refuse_error(cell, grid.place(*spot))
     if not (found := _label_columns(grid)):
         raise InputError(f"There is no curve in {grid.name}: it needs one row labelled 'family'. {_LAYOUT}")
+    refuse_other_units(texts_among(list(cells.values())), grid.name)
     notation = SmallTableNumbers(grid, cells, reading.decimal)
     labels, values, remarks = found[-1], found[-1] + 1, set[int]()
     pairs: list[tuple[object, object]] = []
@@ -40,7 +42,8 @@ def read_curve(source: object, reading: Reading | None = None) -> Curve:
                 if names_family(label):
                     pairs.append((label, parse_label(filled[values], grid.place(number, values))))
                 else:
-                    pairs.append((label, notation.at(number, values)))
+                    value = notation.at(number, values)
+                    pairs.append((label, Percentage(value) if is_percentage(filled[values]) else value))
     return curve_of(pairs)
 
 

@@ -34,7 +34,7 @@ from xlsemibound.tables.notation import SmallTableNumbers
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.table import SPLIT_NUMBER
 from xlsemibound.tables.units import refuse_mixed, unit_in, without_currency
-from xlsemibound.words import listed
+from xlsemibound.words import listed, normalise
 
 _RUN_TOGETHER = re.compile(r"([^\W\d][^,;:=\t]{0,40}?)\s*[,;:=\s]\s*[-+$€£]?[0-9][0-9.,;% ]*")
 
@@ -42,22 +42,25 @@ _RUN_TOGETHER = re.compile(r"([^\W\d][^,;:=\t]{0,40}?)\s*[,;:=\s]\s*[-+$€£]?[
 def facts_of_rows(rows: Sequence[NumberedRow], grid: Grid, reading: Reading, also: Sequence[Fact]) -> Facts:
     """The facts in the filled `rows` of the grid, each placed by its row, and `also` those given beside."""
     if is_standard(rows):
-        facts, table = standard_facts(rows, grid, reading)
+        counts = [row for row in rows if normalise(str(row[1][0])).startswith("claim count")]
+        facts, table = standard_facts([row for row in rows if row not in counts], grid, reading)
+        facts += [
+            _fact(entry, grid, lambda cell, *at: parse_number(cell, grid.place(*at)))
+            for entry in read_layout(counts, grid).entries
+        ]
         origin = Origin(notes=tuple(table.notes), unit=table.unit, currency=table.currency)
         return Facts([*facts, *also]).with_origin(origin)
     layout = read_layout(rows, grid)
     if len(layout.entries) > MAX_FACTS:
         raise InputError(f"There are more than {MAX_FACTS:,} facts, which is the limit. Use fewer.")
-    number, notes = _number_reader(layout.entries, grid, reading.decimal)
+    number, notes, currency = _number_reader(layout.entries, grid, reading.decimal)
     facts = [_fact(entry, grid, number) for entry in layout.entries]
     _refuse_percentage_of_mean(layout.entries, facts, grid)
     notes += _split_numbers(rows, layout.entries, grid)
     found = Facts([*facts, *also])
-    return (
-        found.with_origin(_origin(layout, grid, notes))
-        if layout.titles or layout.passed_over or notes
-        else found
-    )
+    if layout.titles or layout.passed_over or notes:
+        found = found.with_origin(_origin(layout, grid, notes))
+    return found.with_origin(replace(found.origin, currency=currency)) if currency else found
 
 
 def _split_numbers(rows: Sequence[NumberedRow], entries: Sequence[Entry], grid: Grid) -> list[str]:
@@ -108,8 +111,8 @@ def origin_rows(origin: Origin) -> Rows:
 
 def _number_reader(
     entries: Sequence[Entry], grid: Grid, decimal: str | None
-) -> tuple[Callable[[object, int, int], float], list[str]]:
-    """What reads a cell, given it with its row and column; and notes on that. A file has one notation."""
+) -> tuple[Callable[[object, int, int], float], list[str], str]:
+    """What reads a cell, given it with its row and column; notes on that; and any currency in the cells."""
     shown = {
         (entry.number, index): cell
         for entry in entries
@@ -126,7 +129,11 @@ def _number_reader(
             return notation.at(row, column)
         return float(cell) if is_plain_number(cell) else parse_number(cell, grid.place(row, column))
 
-    return number, notation.notes if notation else []
+    return (
+        (number, notation.notes, max(sorted(notation.currencies()), key=len, default=""))
+        if notation
+        else (number, [], "")
+    )
 
 
 def _fact(entry: Entry, grid: Grid, number: Callable[[object, int, int], float]) -> Fact:

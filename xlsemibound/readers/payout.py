@@ -5,19 +5,23 @@ import math
 from xlsemibound.errors import InputError
 from xlsemibound.limits import MAX_FACTS
 from xlsemibound.piecewise import Piecewise
-from xlsemibound.tables.cells import is_blank, is_heading, refusal
-from xlsemibound.tables.grid import Grid, cell_at
+from xlsemibound.tables.cells import is_blank, is_heading, quoted_list, refusal
+from xlsemibound.tables.grid import Grid, cell_at, texts_among
 from xlsemibound.tables.headings import word_set, words_of
 from xlsemibound.tables.notation import SmallTableNumbers, holds_value, is_number
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.source import open_grid
 from xlsemibound.tables.table import find_table
-from xlsemibound.tables.units import unit_in
+from xlsemibound.tables.units import refuse_other_units
 
-_OF_LOSS = word_set("loss losses claim claims x ground gross fgu size severity spot underlying schaden")
+_OF_LOSS = word_set(
+    "loss losses claim claims x ground gross fgu size severity spot underlying schaden incurred unl"
+)
+# Either column may be headed with one of these.
+_UNSURE = word_set("net paid insured retained premium rate layer treaty reinsurer")
 _OF_PAYOUT = word_set(
     "payout payouts payoff pay pays paid payment payments recovery recoveries recoverable ceded retained net "
-    "insured reinsured benefit indemnity premium commission rate y f"
+    "insured reinsured benefit indemnity premium commission rate y f layer treaty reinsurer"
 )
 
 
@@ -33,9 +37,12 @@ def read_payout(source: object, reading: Reading | None = None, name: str = "pay
         del columns[0]
     if len(columns) != 2 or any(any(map(holds_value, cells)) for _, cells in table.titles):
         raise InputError(f"Give {grid.name} two columns of numbers, loss and payout, below any headings.")
-    columns.sort(key=lambda column: _payout_likeness(table.heading(column)))
-    if len({getattr(unit_in(table.heading(column)), "scale", 1.0) for column in columns}) > 1:
-        raise InputError(f"The two columns of {grid.name} are headed with different units. Give both in one.")
+    headings = list(map(table.heading, columns))
+    if _payout_comes_first(headings, grid):
+        columns.reverse()
+    refuse_other_units(
+        [*headings, *(text for _, cells in table.titles for text in texts_among(cells))], grid.name
+    )
 
     figures = {(number, column): cell_at(cells, column) for number, cells in rows for column in columns}
     points = SmallTableNumbers(grid, figures, reading.decimal).numbers().reshape(-1, 2).tolist()
@@ -43,6 +50,19 @@ def read_payout(source: object, reading: Reading | None = None, name: str = "pay
         if not all(map(math.isfinite, point)):
             raise refusal(grid.row_place(number), "is infinite. Leave it out: the end slopes continue.")
     return Piecewise.from_points(points)
+
+
+def _payout_comes_first(headings: list[str], grid: Grid) -> bool:
+    first, second = map(_payout_likeness, headings)
+    if first <= second:
+        return False
+    words = set(words_of(headings[0] if first > 0 else headings[1]))
+    if (first, second) != (1, -1) and not (words <= _OF_LOSS or words <= _OF_PAYOUT - _UNSURE):
+        raise InputError(
+            f'Either of {quoted_list(headings)} in {grid.name} could be the loss. Head them "loss" and '
+            '"payout".'
+        )
+    return True
 
 
 def _has_numbers(grid: Grid) -> bool:

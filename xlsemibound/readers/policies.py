@@ -133,8 +133,14 @@ class Layout:
                 )
             return shared
         # A return period needs the count. Beside shared facts that have theirs, a row's only multiplies.
-        if self.count and not (shared and shared.count) and (count := self.claim_count(row)) and count[0]:
-            own.append(Fact(COUNT, *count))
+        if self.count and (count := self.claim_count(row)) and count[0]:
+            if not (shared and shared.count):
+                own.append(Fact(COUNT, *count))
+            elif count != (shared.count.low, shared.count.high) and any(map(_is_of_a_year, own)):
+                raise InputError(
+                    "This row has a fact about its year, and a count that is not the shared facts'. Leave "
+                    "the 'claim count' out of those."
+                )
         return Facts(own) if shared is None else Facts([*shared, *own]).with_origin(shared.origin)
 
     def _despite_percentages(self, facts: Facts, measure: Measure, terms: list[float | None]) -> Facts:
@@ -243,6 +249,10 @@ def _is_width_taken_for_cap(cover: WrittenCover | None, measure: Measure) -> boo
     if cover is None or not (measure.at and measure.cap) or measure.record is not MEASURE_KINDS["payment"]:
         return False
     return math.isclose(cover.width * measure.at, cover.attachment * measure.cap)
+
+
+def _is_of_a_year(fact: Fact) -> bool:
+    return bool(fact.record.yearly) or fact.name == "return period"
 
 
 def _is_worded(fact: str) -> bool:

@@ -11,12 +11,12 @@ from xlsemibound.readers.book_columns import meaning_of
 from xlsemibound.readers.policies import Layout, read_layout
 from xlsemibound.readers.terms import as_carried
 from xlsemibound.tables.cells import is_blank, quoted
-from xlsemibound.tables.grid import Cell, Grid, is_percentage, text_of
+from xlsemibound.tables.grid import Cell, Grid, is_percentage, text_of, texts_among
 from xlsemibound.tables.notation import Notation, holds_value, refuse_uncalculated
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.source import open_grid
 from xlsemibound.tables.table import HeadedTable, table_under
-from xlsemibound.tables.units import refuse_mixed
+from xlsemibound.tables.units import refuse_mixed, refuse_other_units
 from xlsemibound.words import Percentage
 
 _SAMPLE = 1_000  # filled cells, from which to tell what a column holds
@@ -48,6 +48,9 @@ def read_book(
             f"The unit {quoted(table.scale(column))} of column {quoted(table.title(column))} is not applied. "
             "Put all amounts in one unit, write percentages as 5%, and remove the row of units."
         )
+    if shared is not None:
+        titles = [text for _, cells in table.titles for text in texts_among(cells)]
+        refuse_other_units(titles, grid.name, shared.origin.unit)
     units = [(table.units or [])[column : column + 1] or [""] for column in numeric]
     refuse_mixed([unit for (unit,) in units], lambda index: f"column {quoted(table.title(numeric[index]))}")
 

@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from xlsemibound.errors import InputError
 from xlsemibound.model.layer import HIGHEST_RATE, Layer, as_layers
-from xlsemibound.model.origin import InputFile
+from xlsemibound.model.origin import InputFile, Origin
 from xlsemibound.readers import programme_layout as layout
 from xlsemibound.readers.slip import Rate, cover_in, rates_in, reinstatements_in, short_amount
 from xlsemibound.readers.terms import as_carried
@@ -18,7 +18,8 @@ from xlsemibound.tables.headings import key
 from xlsemibound.tables.notation import is_number
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.records import Records
-from xlsemibound.tables.units import currency_of, one_currency, unit_in
+from xlsemibound.tables.totals import Wording, wording_of
+from xlsemibound.tables.units import currency_of, one_currency, refuse_other_units, shared_currency
 from xlsemibound.words import amount, capitalised, percent
 
 _AMOUNTS = ("width", "attachment", "exhaustion", "aad", "aal", "quote")
@@ -55,7 +56,6 @@ class Programme:
     carried: tuple[str, ...] = ()
     """The headings of the columns that cannot change a price."""
     currency: str = ""
-    unit: float = 1.0
     notes: tuple[str, ...] = ()
     files: tuple[InputFile, ...] = ()
 
@@ -77,11 +77,11 @@ def _sound(layer: Layer | InputError) -> Layer:
 
 
 def read_programme(
-    source: object, reading: Reading | None = None, *, annual: bool = True, unit: float = 1.0
+    source: object, reading: Reading | None = None, *, annual: bool = True, losses: Origin | None = None
 ) -> Programme:
     """The layers in a file, a DataFrame, rows or `Layer`s.
 
-    Annual terms are refused unless `annual`. `unit` is what the losses are stated to be in, such as 1,000.
+    Annual terms are refused unless `annual`. The layers must be in the unit and currency of the `losses`.
     """
     if isinstance(source, Programme):
         return source
@@ -92,7 +92,10 @@ def read_programme(
 
     table = layout.open_programme(source, reading or Reading())
     grid, names = table.grid, layout.name_column(table)
-    stated = _stated_unit(table, unit)
+    losses, currency = losses or Origin(), _currency(table, names)
+    refuse_other_units(_texts_of_units(table), grid.name, losses.unit)
+    shared_currency(losses.currency, currency)
+    unit = losses.unit.scale if losses.unit else 1.0
     layout.refuse_unread_terms(table, names)
     carried = {
         heading: as_carried(heading, cells, grid, table.decimal)
@@ -103,28 +106,40 @@ def read_programme(
         _RowReader(table, row, names, unit).read(annual, tuple(cells[index] for cells in carried.values()))
         for index, row in enumerate(table.rows)
     ]
+    if len(rows) > 2 and _sums_up(rows[-1].layer, rows[:-1]):
+        doubt = (
+            f"is named {quoted(rows[-1].label)} and spans the other layers, which would be counted twice. "
+            "Clear it; or if it is a cover of its own, give it another name."
+        )
+        rows[-1] = replace(rows[-1], layer=refusal(grid.row_place(rows[-1].number), doubt))
     notes = [*table.notes, *(f"The text in {grid.row_place(n)} is no layer." for n, _ in table.remarks)]
     if carried:
         notes.append(f"Columns of {grid.name} that do not change the price: {quoted_list(list(carried))}.")
-    return Programme(tuple(rows), tuple(carried), _currency(table), stated, tuple(notes), grid.files)
+    return Programme(tuple(rows), tuple(carried), currency, tuple(notes), grid.files)
 
 
-def _stated_unit(table: Records, losses_unit: float) -> float:
-    """The unit that a heading, a title, a footnote or a column of units gives. It must be the losses' own."""
+def _sums_up(last: Layer | InputError, others: list[ProgrammeRow]) -> bool:
+    """Whether the last row is the tower's total, which adds up the limits and shows the lowest retention."""
+    layers = [row.layer for row in others if isinstance(row.layer, Layer)]
+    return (
+        isinstance(last, Layer)
+        and wording_of(last.name) in (Wording.SURE, Wording.PLAIN)
+        and last.attachment == min((layer.attachment for layer in layers), default=None)
+        and math.isclose(last.limit, sum(layer.limit for layer in layers))
+    )
+
+
+def _texts_of_units(table: Records) -> list[str]:
+    """The headings, titles and footnotes, and the cells of a column of units."""
     columns = [i for heading, i in table.others.items() if re.search("unit|scale|curr|ccy", key(heading))]
     cells = [text_of(cell) for column in columns for cell in layout.cells_of(table, column)]
-    texts = [*map(table.heading, table.columns), *layout.texts_beside(table), *cells]
-    units = [unit for unit in map(unit_in, texts) if unit]
-    if other := next((unit for unit in units if unit.scale != losses_unit), None):
-        raise InputError(
-            f"The unit in {quoted(other.said)} of {table.grid.name} is not applied, since the losses are not "
-            "stated to be in it. Write the layers in the units of the losses, and take that unit out."
-        )
-    return losses_unit if units else 1.0
+    return [*map(table.heading, table.columns), *layout.texts_beside(table), *cells]
 
 
-def _currency(table: Records) -> str:
+def _currency(table: Records, names: int | None) -> str:
     shown = {currency_of(table.cell(row, term)) for row in table.rows for term in _AMOUNTS}
+    named = [] if names is None else map(text_of, layout.cells_of(table, names))
+    shown |= {currency_of(name) for name in named if cover_in(name)}
     signs = {table.currency, *shown} - {""}
     beside = set(map(currency_of, layout.texts_beside(table))) - {""}
     return one_currency(signs or (beside if len(beside) == 1 else ()), table.grid.name)
@@ -186,6 +201,7 @@ class _RowReader:
                 raise self._refusal(term, "so that nothing would be paid. For no limit, leave it blank.")
         terms["reinstatements"], terms["rate"] = self._reinstatements()
         share = table.share(self.row, "share", small="ask")
+        layout.refuse_contradictions(table, self.row, self.name, 1.0 if share is None else share)
         try:
             layer = Layer(width, attachment, share, **terms)
             if not annual:
@@ -205,7 +221,7 @@ class _RowReader:
             words, cover = self.name, cover_in(self.name, self.table.decimal)
         if cover and (in_width or (width, attachment, top) == (None, None, None)):
             if not cover.is_plain:
-                raise refusal(self.place, f"says {quoted(words)}. Give its width and attachment in columns.")
+                raise refusal(self.place, f"says {quoted(words)}. Give its terms in columns.")
             scale = self.unit if re.search(r"[0-9] ?[kmbt]", words.casefold()) else 1.0
             width = cover.width / scale
             attachment = cover.attachment / scale if attachment is None else attachment

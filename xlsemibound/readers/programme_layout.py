@@ -1,6 +1,7 @@
 """Where a programme's table has its terms, and which of its other columns can be carried along."""
 
 import difflib
+import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,14 +11,15 @@ from xlsemibound.errors import InputError
 from xlsemibound.readers.slip import cover_in
 from xlsemibound.readers.terms import LAYER_TERMS, TO_CARRY, is_label, is_price, resembled_term, words_in
 from xlsemibound.settings import caller
-from xlsemibound.tables.cells import is_blank, is_heading, quoted
-from xlsemibound.tables.grid import HEAD_ROWS, Cell, Grid, cell_at, is_percentage, text_of, texts_among
+from xlsemibound.tables.cells import is_blank, is_heading, quoted, refusal
+from xlsemibound.tables.grid import HEAD_ROWS, Cell, Grid, Row, cell_at, is_percentage, text_of, texts_among
 from xlsemibound.tables.headings import Vocabulary, key
 from xlsemibound.tables.notation import holds_value, is_number, rough_number
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.records import Records
 from xlsemibound.tables.source import open_grid
 from xlsemibound.tables.table import find_table
+from xlsemibound.words import percent
 
 LAYOUT = (
     "The columns are width, attachment and share; under a header, also name, aad, aal, reinstatements, rate."
@@ -41,7 +43,8 @@ _CLAUSE = re.compile(r"\b(?:index\w+|index clause|stabili\w+|franchise|corridor|
 _OTHER_COVER = re.compile(r"(?:annual )?aggregate(?: xo?l)?|agg xo?l|stop loss|franchise|quota share|surplus")
 # A term that a title, a footnote or a remark states, where only a column would be read.
 _IN_WORDS = {
-    "reinstatements": r"(?:\d|one|two|three|no|free|paid|unlimited)\W{0,3}reinstatement|reinstatements?\W+\d",
+    "reinstatements": r"(?:\d|one|two|three|no|nil|free|paid|unlimited)\W{0,3}reinstatement|"
+    r"reinstatements?\W+\d|\b\d free\b",
     "aad": r"\b(?:aad|(?:annual|aggregate) deductible)\b\D{0,12}\d|\d\w* aad\b",
     "aal": r"\b(?:aal|(?:annual|aggregate) limit)\b\D{0,12}\d|\d\w* aal\b",
     "share": r"\b(?:share|signed line|placed|order)\W+(?:of |is )?(?!100)[\d.,]+ ?%|"
@@ -177,6 +180,21 @@ def refuse_unread_terms(table: Records, names: int | None) -> None:
             and (doubt := _doubt(table, heading, cells, column == names))
         ):
             raise InputError(f"The column {quoted(heading)} of {table.grid.name} {doubt}; {TO_CARRY}")
+
+
+def refuse_contradictions(table: Records, row: Row, name: str, share: float) -> None:
+    """Refuse a layer whose own words give a term that its columns leave blank, or another share."""
+    place = table.grid.row_place(row[0])
+    read = [column for heading, column in table.others.items() if not key(heading).startswith("note")]
+    for text in texts_among([cell_at(row[1], column) for column in read]):
+        for term, words in _IN_WORDS.items():
+            # An annual limit and a number of reinstatements say the same.
+            terms = ("aal", "reinstatements") if term in ("aal", "reinstatements") else (term,)
+            if re.search(words, text[:500].casefold()) and not any(table.text(row, each) for each in terms):
+                raise refusal(place, f'says {quoted(text)}, but its column "{term}" is blank. Fill it in.')
+    part = re.match(r"(\d+(?:\.\d+)?) ?% (?:of|p/?o|part of) ", name) if cover_in(name) else None
+    if part and not math.isclose(float(part[1]), 100 * share, abs_tol=0.5):
+        raise refusal(place, f"says {quoted(name)}, but its share is {percent(share)}. Correct one of them.")
 
 
 def _doubt(table: Records, heading: str, cells: list[Cell], are_names: bool) -> str | None:

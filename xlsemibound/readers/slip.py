@@ -25,6 +25,9 @@ _COVER = re.compile(
     rf"(?<![\w.,])(?:({_FIGURES}) ?({_SUFFIX})?|unlimited|unl\.?) ?"
     rf"(xs\.?(?: of)?|x/s|x|(?:in )?excess(?: of)?) ?({_FIGURES}) ?({_SUFFIX})?(?![\w%]|[.,][0-9])"
 )
+_MORE_TERMS = re.compile(
+    r"[%@]|\b(?:xs|x/s|p/?o|part of|agg\w*|aad|aal|franchise|annual (?:ded|lim)\w*|reinst\w*|free)\b"
+)
 _LONGEST = 200
 
 _NUMBER_WORDS = {
@@ -104,7 +107,7 @@ def cover_in(text: str, decimal: str | None = None) -> WrittenCover | None:
     one_unit = width is None or bool(own) == bool(other) or not amounts[1]
     pointed = decimal is None and re.search(r"[0-9]\.[0-9]{3}\b", found[0])  # 1.250 may be 1,250
     around = bare[: found.start()] + bare[found.end() :]
-    more = re.search(r"%|\b(?:xs|x/s|p/?o|part of|agg\w*|aad|aal|franchise)\b|@", around)
+    more = _MORE_TERMS.search(around)
     return WrittenCover(*amounts, is_plain=one_unit and not pointed and not more)
 
 

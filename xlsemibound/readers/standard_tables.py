@@ -1,6 +1,7 @@
 """Tables that are facts as they stand: return periods, increased limit factors, a scale, and events."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -10,10 +11,11 @@ from xlsemibound.claims.individual import facts_from_claims
 from xlsemibound.errors import InputError
 from xlsemibound.model.facts import Fact
 from xlsemibound.readers.facts_layout import NumberedRow, names_a_fact
-from xlsemibound.tables.cells import quoted
-from xlsemibound.tables.grid import Grid, Row, typed
-from xlsemibound.tables.headings import Vocabulary
-from xlsemibound.tables.notation import holds_value
+from xlsemibound.readers.terms import TO_CARRY, resembled_term
+from xlsemibound.tables.cells import is_blank, quoted, quoted_list
+from xlsemibound.tables.grid import Grid, Row, cell_at, text_of, typed
+from xlsemibound.tables.headings import Vocabulary, key
+from xlsemibound.tables.notation import holds_value, rough_number
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.records import Records
 
@@ -30,6 +32,7 @@ _TERMS = Vocabulary(
     share="of sum insured,share of sum insured,percent of sum insured,of value,damage ratio",
     scale="first loss scale,of premium,of loss,share of loss,share of premium,exposure curve,ler",
 )
+_ALSO_MATTER = ("fact", "high", "include", "included", "exclude", "excluded")
 _TOP_ROWS = 12
 _MOST_KNOTS = 60  # an event table with more losses than this is stated at so many, which widens the bounds
 
@@ -47,7 +50,27 @@ def standard_facts(rows: Sequence[NumberedRow], grid: Grid, reading: Reading) ->
     table = Records(replace(grid, rows=cells), "facts", _TERMS, reading, most=len(rows))
     if not table.rows:
         raise InputError(f"There are no rows below the header of {grid.name}.")
+    if read in (_events, _limit_factors):
+        _refuse_unread(table)
+    if table.others:
+        table.notes.append(f"Columns of {grid.name} that were not read: {quoted_list(list(table.others))}.")
     return read(table), table
+
+
+def _refuse_unread(table: Records) -> None:
+    """Refuse a column that would change the facts, and an event that is split over rows."""
+    shares = {table.heading("share"): table.columns["share"]} if "share" in table.columns else {}
+    for heading, column in (table.others | shares).items():
+        cells = [text_of(cell) for _, row in table.rows if not is_blank(cell := cell_at(row, column))]
+        said, words = f"The column {quoted(heading)} of {table.grid.name}", key(heading)
+        if re.fullmatch("event(?: ?(?:id|no|number))?", words) and len(set(cells)) < len(cells):
+            raise InputError(f"{said} repeats an event. Give each event one row, with the sum of its losses.")
+        is_term = resembled_term(heading, True) in ("sd", "cv", "share", "deductible", "attachment")
+        matters = (is_term and any(map(rough_number, cells))) or (cells and words in _ALSO_MATTER)
+        if matters and not words.startswith("note"):
+            raise InputError(
+                f"{said} would not be used. Allow for it in the others, and remove it; {TO_CARRY}"
+            )
 
 
 def _reader(rows: Sequence[NumberedRow]) -> Callable[[Records], list[Fact]] | None:
@@ -67,7 +90,10 @@ def _reader(rows: Sequence[NumberedRow]) -> Callable[[Records], list[Fact]] | No
 
 
 def _number(table: Records, row: Row, term: str) -> float:
-    value = table.share(row, term) if term in ("chance", "share", "scale") else table.number(row, term)
+    if term in ("chance", "rate"):
+        value = table.share(row, term, small="ask")
+    else:
+        value = table.share(row, term) if term in ("share", "scale") else table.number(row, term)
     if value is None or value < 0:
         fault = "blank" if value is None else "negative"
         raise InputError(f"The {table.heading(term)} in {table.place(row, term)} is {fault}. Correct it.")

@@ -173,10 +173,20 @@ def cells_grid(cells: Cells, name: str) -> Grid:
 
 def frame_grid(frame: Any, name: str) -> Grid:
     """A pandas DataFrame or Series, with its labels as the first row. What pandas lacks is blank."""
-    frame = frame.to_frame() if frame.ndim == 1 else frame
+    frame = with_named_index(frame.to_frame() if frame.ndim == 1 else frame)
     names = [label if isinstance(label, str) else None for label in frame.columns]
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return cells_grid([names, *cells] if any(names) else cells, name)
+
+
+def with_named_index(frame: Any) -> Any:
+    """The frame with each named level of its index as a column, as it would be in a file."""
+    named = [name for name in frame.index.names if isinstance(name, str) and name not in frame.columns]
+    return (
+        frame.reset_index(named)
+        if named and any(isinstance(label, str) for label in frame.columns)
+        else frame
+    )
 
 
 def typed(cell: object) -> Cell:

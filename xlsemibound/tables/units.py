@@ -156,3 +156,13 @@ def shared_currency(*signs: str) -> str:
             f"The tables are in different currencies: {' and '.join(pair)}. Convert them to one."
         )
     return found[-1] if found else ""
+
+
+def refuse_other_units(texts: Iterable[str], table: str, losses: Unit | None = None) -> None:
+    """Refuse a unit in these headings or titles of a `table` of terms, unless it is that of the `losses`."""
+    for unit in filter(None, map(unit_in, texts)):
+        if unit.scale != (losses.scale if losses else 1.0):
+            raise InputError(
+                f'The unit in "{unit.said:.60}" of {table} is not applied, since the losses are not stated '
+                "to be in it. Write its amounts in the units of the losses, and take that unit out."
+            )
