@@ -4,9 +4,10 @@ import csv
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from xlsemibound import InputError, observed, read_listing
+from xlsemibound import InputError, batch, observed, read_facts_table, read_listing, tower
 
 
 @pytest.fixture
@@ -91,6 +92,10 @@ def test_facts_on_unlisted_losses_are_not_given_the_listings_count(run, tmp_path
     run("facts dated.csv --amounts ground-up --out facts.csv")
     line = f"year --facts facts.csv --count 400 {LAYER}"
     assert "claim count does not fit them" in run(line).refusal
+    facts = read_facts_table(tmp_path / "facts.csv")
+    assert "does not fit" in batch(pd.DataFrame({"at": [900], "count": [400]}), facts=facts)["error"][0]
+    with pytest.raises(InputError, match="does not fit"):
+        tower(facts, [(1000, 1000)], claim_count=400)
     saved = tmp_path / "facts.csv"
     saved.write_bytes(
         b"".join(row for row in saved.read_bytes().splitlines(True) if b"Highest ded" not in row)
@@ -135,6 +140,7 @@ def test_saved_facts_refuse_a_year_below_the_threshold_too(run, tmp_path, thresh
     run("batch book.csv --facts facts.csv --out priced.csv")
     below, above = csv.DictReader((tmp_path / "priced.csv").read_text(encoding="utf-8-sig").splitlines())
     assert "cannot count" in below["error"]
+    assert (float(below["upper"]), below["annual upper"]) == (500, "")
     assert float(above["annual upper"]) == pytest.approx(100 * float(above["upper"]))
 
 
@@ -159,13 +165,34 @@ def test_the_largest_loss_has_no_attachment_to_refuse(run, tmp_path):
     assert float(row["lower"]) < 1000 * (100 / np.log(2)) ** 0.5 < float(row["upper"])
 
 
-def test_one_loss_is_not_bounded_from_the_middle_of_a_range_of_development(run, tmp_path):
+def test_the_bounds_on_one_loss_allow_for_a_whole_range_of_development(run, tmp_path):
     write(tmp_path, "large.csv", BY_YEAR)
-    line = "bounds --claims large.csv --experience years.csv --measure layer --at 4000 --cap 1000"
-    for high, said in ((2, "development of 2020 is a range, in cell C2"), (1.5, "Development: Every claim")):
-        rows = ([year, 1.5, high] for year in range(2020, 2024))
-        write(tmp_path, "years.csv", [["year", "development", "development high"], *rows])
-        assert said in run(line).err
+
+    def bounds(low, high):
+        rows = ([year, 1, low, high] for year in range(2020, 2024))
+        write(tmp_path, "years.csv", [["year", "exposure", "development", "development high"], *rows])
+        line = (
+            "--experience years.csv --min 0 --measure layer --at 4000 --cap 1000 --knots 4000 5000 --format "
+            "csv"
+        )
+        done = run(f"bounds --claims large.csv {line}")
+        assert "Development: Every claim" in done.err
+        return [float(done.rows[0][side]) for side in ("lower", "upper")]
+
+    least, most = (np.clip(factor * np.array(LARGE) - 4000, 0, 1000).mean() for factor in (1, 2))
+    assert bounds(2, 2) == pytest.approx([most, most])
+    lower, upper = bounds(1, 2)
+    assert lower == pytest.approx(least)
+    assert most <= upper < 1.05 * most
+
+
+def test_a_relativity_needs_the_losses_below_both_deductibles(run, tmp_path):
+    write(tmp_path, "large.csv", BY_YEAR)
+    line = (
+        "ratio --claims large.csv --min 1000 --measure payment --cap 9000 --base-at 2000 --base-cap 9000 --at"
+    )
+    assert "never listed" in run(line, 500).err
+    assert run(f"{line} 1000 --knots 2000 9000").status == 0
 
 
 def test_pro_rata_alae_is_refused_where_it_would_do_nothing(run, tmp_path):

@@ -6,6 +6,7 @@ import pytest
 import xlsxwriter
 
 from xlsemibound import InputError, Submission, burning_cost, exposure, read_listing
+from xlsemibound.tables.dates import spans_two_years
 from xlsemibound.udfs import SEMIBOUND_BURN, SEMIBOUND_FACTS, SEMIBOUND_TOWER
 
 SIZES = (1 + np.random.default_rng(3).pareto(2, 30)).round(2).tolist()
@@ -66,6 +67,11 @@ def test_the_share_reported_settles_what_a_part_years_exposure_is_of(reported, e
     assert cost == pytest.approx(36 * exposure / (250 + exposure / 2))
 
 
+@pytest.mark.parametrize("year", ["31/12/2013", "01/01/2002", "2011-12-31", "2021", "AY 2021"])
+def test_a_calendar_year_may_be_written_as_a_date(year):
+    assert not spans_two_years(year)
+
+
 def test_half_under_a_percent_sign_is_asked_about():
     with pytest.raises(InputError, match=r"could be 0\.5% or 50%"):
         figure("annual cost upper", layers=[["limit", "retention", "Expenses %"], [1, 2, 0.5]], growth=0)
@@ -88,6 +94,7 @@ def test_leaving_out_a_year_does_not_move_the_year_priced():
         (table(2021, exposure=[50, 100, 100, 50, 100], reported=[1, 1, 1, 1, None]), {}),
         (table(2021, exposure=[50, 100, 100, 50]), {"years": (2022, 2023)}),
         ([["year", "exposure"], *([f"{year}-12-31", 100] for year in range(2021, 2026))], {}),
+        (table(2021, exposure=[100, 100, 100, 70, 100]), {"years": (2022, 2023), "to": 2025}),
         (table(2021, reported=[1, 1, 1, None]), {"growth": 0}),
         (table(2021, reported=[0.5, 1, 1, 0.5]), {"growth": 0}),
     ],
@@ -113,6 +120,7 @@ def test_growth_is_not_taken_for_a_part_year():
             table(2021, exposure=[None, 100, 100, 50], reported=[None, 1, 1, 0.5]),
             "of the part already",
         ),
+        (MONTHLY, table(2021, reported=[None, 1, 1, 0.55]), "covers 50% of 2024"),
         (MONTHLY, table(2021, exposure=[None, 100, 100, 70]), "may be of that part or of the whole"),
         *(
             (MONTHLY, [["year", "index"], [year, 100]], "column of treaty years")
@@ -190,18 +198,45 @@ def test_a_profiles_unworded_subtotals_are_left_out():
     assert rated([*PROFILE, subtotal, *BANDS, subtotal, [None, 9.5e5, 5.6e6]]) == rated([*PROFILE, *BANDS])
 
 
-def test_the_year_that_risks_were_built_is_no_year_of_the_profile():
-    built = ["Year built", 1950, 1990, 2010]
-    assert rated([[*row, cell] for row, cell in zip(PROFILE, built, strict=True)]) == rated(PROFILE)
+@pytest.mark.parametrize(
+    "column",
+    [
+        ["Year built", 1960, 1990, 2010],
+        ["Risk years", 900, 200, 30],
+        ["XL premium", 1, 2, 3],
+        ["Net retained SI", 1, 2, 3],
+    ],
+)
+def test_a_column_that_only_informs_leaves_a_profile_as_it_is(column):
+    assert rated([[*row, cell] for row, cell in zip(PROFILE, column, strict=True)]) == rated(PROFILE)
+
+
+@pytest.mark.parametrize(
+    ("heading", "dates"), [("Year", [2024, 2025]), ("As at", ["2023-12-31", "2024-12-31"])]
+)
+def test_the_profiles_of_two_years_are_not_added_up(heading, dates):
+    with pytest.raises(InputError, match="several years"):
+        rated([[*PROFILE[0], heading], *([*band, date] for date in dates for band in BANDS)])
+
+
+def test_a_currency_in_the_headings_says_that_the_amounts_are_converted():
+    rows = [[*band, money] for band, money in zip(BANDS, ("USD", "EUR", "EUR"), strict=True)]
+    assert rated([["Band", "Average SI (EUR)", "Premium (EUR)", "Currency"], *rows]) == rated(PROFILE)
+
+
+def test_a_subject_premium_near_the_exposure_should_be_the_same():
+    def cautions(premium):
+        years = table(2019, exposure=[60] * 7)
+        return " ".join(Submission(CLAIMS, LAYER, experience=years, subject_premium=premium).price().cautions)
+
+    assert ["make the two agree" in cautions(premium) for premium in (60, 100, 6e6)] == [False, True, False]
 
 
 @pytest.mark.parametrize(
     ("heading", "cells", "said"),
     [
         ("Currency", ["EUR", "EUR", "JPY"], "currencies in .* differ"),
-        ("Year", [2024, 2025, 2025], "several years"),
-        ("As at", ["2023-12-31", "2024-12-31", "2024-12-31"], "several years"),
-        ("Avg retained", [1e5, 2e5, 2e5], "is not read"),
+        ("Typical deductible", [1e5, 2e5, 2e5], "is not read"),
     ],
 )
 def test_a_column_that_changes_a_profile_is_not_passed_over(heading, cells, said):

@@ -36,6 +36,8 @@ MILLIONS = [["Amounts in USD millions", None], ["mean", 3], ["sd", 4], ["max", 5
         ["Incurred", "Layer loss"],
         ["UNL", "Reinsurer loss"],
         ["Ultimate net", "Reinsurer"],
+        ["Total cost", "Incurred"],
+        ["Wind speed", "Loss"],
     ],
 )
 def test_a_payout_headed_as_a_loss_is_still_the_payout(headings):
@@ -67,7 +69,7 @@ def test_a_unit_of_a_payout_a_curve_or_a_book_is_not_passed_over(tmp_path):
         ([["limit", "share"], ["5m xs 5m with 1 reinstatement", 1]], "terms in columns"),
         ([["layer", "limit", "xs"], ["5 xs 5 (1 free)", 5, 5]], "would not be priced"),
         ([["limit", "xs", "aad", "remarks"], [5, 5, None, "AAD 10"]], 'column "aad" is blank'),
-        ([["layer", "limit", "xs"], ["50% of 5 xs 5", 5, 5]], "its share is 100%"),
+        ([["layer", "limit", "xs"], ["50% of 5 xs 5", 5, 5]], "has no share"),
         ([["layer", "share"], ["USD 5m xs USD 5m", 1], ["EUR 9m xs EUR 10m", 1]], "currencies"),
     ],
 )
@@ -157,7 +159,22 @@ def test_a_policys_yearly_fact_is_not_divided_by_the_shared_count():
     assert batch(book, facts=Facts(max=1000))["annual lower"][0] == pytest.approx(50)
 
 
-def test_a_curves_sd_is_no_percentage():
+def test_a_layers_name_may_give_the_order_beside_the_signed_line():
+    (layer,) = read_programme([["name", "limit", "xs", "share"], ["95% of 3 xs 2", 3, 2, 0.1]]).layers()
+    assert layer.placed == 0.1
+
+
+def test_a_fact_that_waits_for_its_value_is_no_cause_for_doubt():
+    def doubts(name):
+        return read_facts_table([["fact", "value", "at"], ["max", 2, None], [name, None, 1]]).origin.cautions
+
+    assert not doubts("prob at least")
+    assert doubts("mean")
+
+
+def test_a_curves_sd_is_a_percentage_only_beside_a_mean_that_is():
+    curve = [["family", "lognormal"], ["mean", "65%"], ["sd", "15%"]]
+    assert compare(Facts(mean=0.65, sd=0.15), [(0.2, 0.8)], curve).table().verdict.iloc[0] == "inside"
     with pytest.raises(InputError, match="name it 'cv'"):
         compare(FACTS, [(20, 40)], [["family", "lognormal"], ["mean", 50], ["sd", "50%"]])
 

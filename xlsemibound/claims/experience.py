@@ -34,6 +34,7 @@ from xlsemibound.settings import option
 from xlsemibound.words import amount
 
 _FAR_FROM_NOTHING = 0.3  # of the median: ground-up claims have some that are much smaller
+_OF_SIZES = ("Year priced", "Claims inflation", "Development", "Reporting threshold")
 _MOST_CLAIMS = 0.85  # with fewer of them above the threshold, it matters which claims a count is of
 
 
@@ -62,6 +63,7 @@ class Experience:
         settings: What is stated of every year.
         stated: The facts known besides, such as a tail, a max or a claim count.
         asks_growth: If false, exposure that nothing states is taken as level.
+        sizes_only: Whether the question is about one loss, so that the number of claims does not matter.
     """
 
     def __init__(
@@ -72,13 +74,15 @@ class Experience:
         stated: Facts | None = None,
         *,
         asks_growth: bool = True,
+        sizes_only: bool = False,
     ) -> None:
         self.table, self.settings, self.stated = (
             table or ExperienceTable(),
             settings or Adjustments(),
             stated or Facts(),
         )
-        self.has_count = any(row.record.setting is Setting.COUNT for row in self.stated)
+        self._sizes_only = sizes_only
+        self.has_count = sizes_only or any(row.record.setting is Setting.COUNT for row in self.stated)
         """Whether the claim count is stated, so that the listing gives only the sizes."""
         self._check_inputs(listing)
         listing = steps.add_alae(listing, self.settings.alae)
@@ -86,7 +90,7 @@ class Experience:
         if listing.years is not None and not listing.has_probabilities:
             covered = find_period(listing.years, listing.dates, listing.stated_period)
             listing, self.to = self._in_period(listing)
-            self.table = for_whole_years(self.table, covered, (listing.period or covered).years)
+            self.table = for_whole_years(self.table, covered, (listing.period or covered).years, self.to)
         self._all_listed = listing.amounts.size if listing.weights is None else listing.weights.sum()
         self.listed = self._with_threshold(listing)
         self.period = listing.period or Period(0, 0)
@@ -238,17 +242,17 @@ class Experience:
             return listing
         return steps.truncate(listing, highest)
 
+    @property
+    def is_ranged(self) -> bool:
+        """Whether some year's development is a range."""
+        return bool((self.factors.development < self.factors.development_high).any())
+
     def one_loss(self) -> Listing:
-        """`sizes` with its trail. It holds one amount for each claim, so cannot allow for a range."""
-        for year, high in self.table.column("development_high").items():
-            if year in self.period.years and high.value != self.factors.development[year - self.period.first]:
-                raise InputError(
-                    f"The development of {year} is a range, in {high.place}, which only the price of a year "
-                    "can allow for. For one loss, give one factor a year, and ask at each end."
-                )
-        said = [line for line in self._basis(None) if line.startswith(("Claims inflation", "Development"))]
+        """`sizes` with its trail. Where development `is_ranged`, bounds must come from `facts` instead."""
         sizes = self.sizes
-        return replace(sizes, notes=(*sizes.notes, *said), files=(*sizes.files, *self.table.files))
+        return replace(
+            sizes, notes=(*sizes.notes, *self._basis(None)), files=(*sizes.files, *self.table.files)
+        )
 
     def facts(self, knots: Iterable[float] = (), confidence: float | None = 0.9) -> Facts:
         """Facts on the year being priced, with these `knots` among their own.
@@ -293,7 +297,7 @@ class Experience:
         return [
             f"{each.label}: {each.basis}"
             for each in self.assumptions(confidence)
-            if each.label != "Confidence"
+            if each.label != "Confidence" and (not self._sizes_only or each.label in _OF_SIZES)
         ]
 
     def check(self, layer: Layer) -> None:

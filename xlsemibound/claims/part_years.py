@@ -13,7 +13,7 @@ _LEEWAY = 0.1
 _SAME_SHARE = 0.02
 
 
-def for_whole_years(table: ExperienceTable, covered: Period, used: range) -> ExperienceTable:
+def for_whole_years(table: ExperienceTable, covered: Period, used: range, to: int) -> ExperienceTable:
     """The same table, with each exposure and share reported that is of a part year made that of the whole.
 
     A year that is not `used` matters too, since the priced year's exposure may follow from it.
@@ -24,6 +24,8 @@ def for_whole_years(table: ExperienceTable, covered: Period, used: range) -> Exp
     exposure, reported, notes = dict(table.column("exposure")), dict(table.column("reported")), []
     whole = {year: entry.value for year, entry in exposure.items() if year not in parts and entry.value}
     for year, share in parts.items():
+        if year not in used and year != to and (to in exposure or year < used[0]):
+            continue
         entry, so_far = exposure.get(year), reported.get(year)
         of_part = bool(entry and entry.value) and _is_of_part(
             exposure[year].value, share, _expected(whole, year)
@@ -40,16 +42,18 @@ def for_whole_years(table: ExperienceTable, covered: Period, used: range) -> Exp
                 f"The exposure in {entry.place} is taken to be for the {share:.0%} of {year} that is listed."
             )
         if so_far and year in used:
-            reported[year] = _of_whole_year(so_far, year, share, bool(of_part))
+            reported[year] = _of_whole_year(so_far, year, share, bool(of_part), covered.stated)
     columns = {**table.columns, "exposure": exposure, "reported": reported}
     return replace(table, columns=columns, notes=(*table.notes, *notes))
 
 
 def _expected(exposures: Mapping[int, float], year: int) -> list[float]:
-    """The nearest whole year's exposure, and where the trend of the nearest two leads."""
+    """The exposures of the whole years on either side; or the nearest, and where its trend leads."""
     if not (nearest := sorted(exposures, key=lambda other: abs(other - year))[:2]):
         return []
     near, far = nearest[0], nearest[-1]
+    if (near - year) * (far - year) < 0:
+        return [exposures[near], exposures[far]]
     trend = math.pow(exposures[far] / exposures[near], (year - near) / (far - near or 1))
     return [exposures[near], exposures[near] * trend]
 
@@ -65,19 +69,21 @@ def _is_of_part(exposure: float, share: float, expected: list[float]) -> bool | 
     return True if least > 0.4 and most > 0.75 else None
 
 
-def _of_whole_year(reported: YearEntry, year: int, share: float, exposure_is_of_part: bool) -> YearEntry:
+def _of_whole_year(
+    reported: YearEntry, year: int, share: float, exposure_is_of_part: bool, stated: bool
+) -> YearEntry:
     said = (
         f"The listing covers {share:.0%} of {year}, and 'reported' is {reported.value:.0%} in "
         f"{reported.place}"
     )
     if exposure_is_of_part and abs(reported.value - share) < _SAME_SHARE:
         raise InputError(
-            f"{said}, but that year's exposure is of the part already. Give the whole year's exposure, or "
-            "the share of the part's claims that are reported."
+            f"{said}, but that year's exposure seems to be of the part already. Give the share of the "
+            "part's claims that are reported; or if the book has shrunk, add the priced year's exposure."
         )
     if exposure_is_of_part or reported.value == 1:
         return reported._replace(value=reported.value * share)
-    if reported.value > share + _LEEWAY:
+    if reported.value > share + (_SAME_SHARE if stated else _LEEWAY):
         raise InputError(
             f"{said}. Give it as a share of the whole year's claims, such as {reported.value * share:.0%}; "
             "or write "

@@ -74,7 +74,7 @@ def priced_year(table: ExperienceTable, settings: Adjustments, listing: Listing)
     later = sorted(year for year in table.years if year > period.last)
     if table.split_year and listing.dates is not None:
         raise InputError(
-            f"The year in {table.split_year} of the experience table is no calendar year, and the claims go "
+            f"The year in {table.split_year} is no calendar year, and the claims go "
             "by their dates. Give the listing a column of treaty years, and name it as "
             f"{option('year_column')}."
         )

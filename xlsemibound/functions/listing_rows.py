@@ -12,13 +12,13 @@ from xlsemibound.readers.remains import remains
 from xlsemibound.tables.cells import Cells, Rows, as_grid
 
 
-def listing_facts_rows(listing: Listing, found: Facts) -> Rows:
+def listing_facts_rows(listing: Listing, found: Facts, *, with_largest: bool = False) -> Rows:
     """The facts table. What qualifies the facts follows, as rows that state none."""
     origin = found.origin
     plain = listing.bands is None and listing.censored is None and origin.confidence is None
     # Saved workbooks show the notes on ranges and bands straight below the facts.
     first = Origin(notes=() if plain else tuple(note for note in origin.notes if note not in listing.notes))
-    largest = origin.largest if origin.unit else None  # which shows terms to be in another unit
+    largest = origin.largest if with_largest or origin.unit else None  # it shows terms to be in another unit
     rest = replace(origin, source="", largest=largest, currency="", notes=listing.notes)
     remarks = [[_fitted(str(text)), *blanks] for text, *blanks in origin_rows(first) + origin_rows(rest)]
     return facts_rows(found.rows) + remarks

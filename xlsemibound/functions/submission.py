@@ -184,7 +184,7 @@ def _as_read(submission: "Submission", claims: Cells, wanted: str) -> Rows:
     if wanted == "listing":
         return summary_rows(listing)
     if wanted == "sizes":
-        return listing_facts_rows(listing, submission.basis(priced=True).facts)
+        return listing_facts_rows(listing, submission.basis(priced=True).facts, with_largest=True)
     if listing.years is None:
         return [["year", "claims", "amount"]]
     first, last = submission.settings.adjustments.years or (listing.years.min(), listing.years.max())

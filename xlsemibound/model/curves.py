@@ -14,6 +14,7 @@ import numpy as np
 from xlsemibound.errors import InputError, UnsettledError
 from xlsemibound.families.component import Array
 from xlsemibound.model.checks import as_number
+from xlsemibound.model.ratio_terms import LARGEST_RATIO
 from xlsemibound.model.swiss_re import Mbbefd
 from xlsemibound.words import Percentage, amount, listed, normalise, percent
 
@@ -290,8 +291,6 @@ def curve_of(rows: Iterable[tuple[object, object]]) -> Curve:
         name = family.spellings.get(label, label)
         if name in values:
             raise InputError(f"The curve gives '{name}' twice. Keep one.")
-        if name == "sd" and isinstance(value, Percentage):
-            raise InputError("The curve's 'sd' is a percentage. For the sd over the mean, name it 'cv'.")
         if name in known:
             values[name] = _finite(value, label)
         elif name != "family":
@@ -299,6 +298,8 @@ def curve_of(rows: Iterable[tuple[object, object]]) -> Curve:
             raise InputError(
                 f"The {family.name} curve has no {label!r:.42}. It takes {family.takes()}.{hint}"
             )
+    if isinstance(dict(pairs).get("sd"), Percentage) and values.get("mean", 0.0) > LARGEST_RATIO:
+        raise InputError("The curve's 'sd' is a percentage. For the sd over the mean, name it 'cv'.")
     threshold, chance = values.pop("threshold", None), values.pop("prob above", None)
     shift = values.pop("shift", None)
     if chance is not None and threshold is None:

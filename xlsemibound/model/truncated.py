@@ -12,7 +12,8 @@ from xlsemibound.words import amount
 
 def refuse_unlisted(facts: Facts, measure: Measure) -> None:
     """Refuse a cover or a ratio in which losses too small to have been listed would count."""
-    start = facts.origin.listed_above
+    # Under a plain threshold a cost per listed claim is still true, but the ratio of two covers is not.
+    start = facts.origin.listed_above or (measure.base and reported_from(facts))
     if not start or not (isinstance(measure.form, Ratio) or measure.record.is_policy):
         return
     unlisted = start * np.array([0.5, 1 - 1e-9])

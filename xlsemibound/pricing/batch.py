@@ -17,7 +17,7 @@ from xlsemibound.model.facts import Facts, as_facts
 from xlsemibound.model.forms import Expectation
 from xlsemibound.model.measures import Measure
 from xlsemibound.model.options import Options, as_options
-from xlsemibound.model.truncated import refuse_uncounted
+from xlsemibound.model.truncated import refuse_listed_count, refuse_uncounted
 from xlsemibound.model.vocabulary import measure_name
 from xlsemibound.pricing.priced_book import PricedBook, PricedRow
 from xlsemibound.readers.book import Book, currencies_of, total_rows
@@ -129,10 +129,7 @@ def _price_chunk(layout: Layout, rows: Sequence[Sequence[object]], options: Opti
     read: list[tuple[Facts, Measure, tuple[float, float] | None] | str] = []
     for row in rows:
         try:
-            (facts, measure), count = layout.question(row), layout.claim_count(row)
-            if count is not None and _is_cost(measure):
-                refuse_uncounted(facts, measure)
-            read.append((facts, measure, count))
+            read.append((*layout.question(row), layout.claim_count(row)))
         except SemiboundError as error:
             read.append(error_text(error))
     asked = [(each[0], each[1], side) for each in read if not isinstance(each, str) for side in SIDES]
@@ -158,6 +155,11 @@ def _priced(
     row = PricedRow(low, high, next(errors, endless), " ".join(cautions(facts, measure)))
     if count is None or math.isnan(low) or math.isnan(high) or not _is_cost(measure):
         return row
+    try:
+        refuse_uncounted(facts, measure)
+        refuse_listed_count(facts)
+    except InputError as error:  # the bounds for one loss still hold
+        return row._replace(error=error_text(error))
     least, most = ([claims * bound if claims else 0.0 for claims in count] for bound in (low, high))
     return row._replace(annual=(min(least), max(most)))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -99,8 +99,9 @@ def burning_cost(
 
 
 def _listing(claims: ArrayLike | Listing, censored: ArrayLike | None, weights: ArrayLike | None) -> Listing:
-    if len(getattr(claims, "columns", ())) > (0 if censored is None and weights is None else 1):
-        claims = read_listing(claims)
+    frame: Any = claims
+    if (width := len(getattr(frame, "columns", ()))) > (0 if censored is None and weights is None else 1):
+        claims = read_listing(frame if width > 1 else frame.reset_index(drop=True))
     if not isinstance(claims, Listing):
         amounts = checks.claim_amounts(claims)
         counts = checks.claim_counts(weights, amounts.size)

@@ -126,6 +126,8 @@ class Submission:
             return Basis(
                 facts.with_origin(replace(facts.origin, cautions=tuple(doubts))), experience.sizes, notes
             )
+        if self._resized and self._resized.is_ranged:
+            return Basis(self._resized.facts(knots, level), notes=self._unused())
         sizes = self.sizes
         return Basis(
             self._with_stated(sizes, description.knots or () if sizes.bands else knots, level), sizes
@@ -136,9 +138,30 @@ class Submission:
         """The adjusted claims, for questions about one loss."""
         if self.listing is None:
             raise InputError("There are no claims. Give the loss run, with its header.")
-        if self._experience is not None:
-            return self._as_if(asks_growth=False).one_loss()
+        if self._resized:
+            return self._resized.one_loss()
         return replace(adjusted(self.listing, self.settings.adjustments, counted=False), period=None)
+
+    @cached_property
+    def _resized(self) -> Experience | None:
+        """The claims under what the experience table says of their sizes, if it says anything."""
+        table, settings = (
+            read_experience(self._experience, self._reading("experience")),
+            self.settings.adjustments,
+        )
+        if self.listing is None or table is None:
+            return None
+        columns = {
+            term: cells for term, cells in table.columns.items() if term not in ("exposure", "reported")
+        }
+        # A table of exposures alone matters only if its last row moves the year that claims are indexed to.
+        years = self.listing.years
+        moves = settings.index and years is not None and max(table.years) > years.max() + 1
+        if not (any(columns.values()) or moves):
+            return None
+        return Experience(
+            self.listing, replace(table, columns=columns), settings, self.stated, sizes_only=True
+        )
 
     def described(self) -> Basis:
         """The claims as a facts table. With a column of years, it tells their number too."""

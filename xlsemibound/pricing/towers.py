@@ -11,6 +11,7 @@ from xlsemibound.model.checks import as_number
 from xlsemibound.model.facts import Facts
 from xlsemibound.model.measures import Measure
 from xlsemibound.model.options import Options
+from xlsemibound.model.truncated import refuse_listed_count
 from xlsemibound.outputs.exhibit import Exhibit
 from xlsemibound.outputs.table import Cell, Column, Table
 from xlsemibound.pricing.bounds import figures, known_facts
@@ -46,6 +47,7 @@ def tower(
         count = as_number(claim_count, "claim_count")
         if not 0 < count < math.inf:
             raise InputError(f"The claim count must be above 0, not {amount(count)}; or leave it blank.")
+        refuse_listed_count(known_facts(facts))
         periods[f"for {amount(count)} claims"] = count
     known = known_facts(facts)
     programme = read_programme(layers, annual=False, losses=known.origin)

@@ -319,6 +319,12 @@ class _Pricing:
             yield from cautions_on_all(self.facts, [layer.measure for layer in self.layers], annual=True)
         if self.experience:
             yield from self.experience.cautions(self.layers)
+            subject, exposure = self.terms.subject_premium, self.experience.exposure
+            if subject and exposure and 0.02 < abs(math.log(subject / exposure)) < 1:
+                yield (
+                    f"The cost is for an exposure of {amount(exposure)}, and the subject premium is "
+                    f"{amount(subject)}. If the exposures are premiums, make the two agree."
+                )
         if self.exposure:
             yield from self.exposure.cautions
             subject, own = self.terms.subject_premium, self.exposure.profile.premium

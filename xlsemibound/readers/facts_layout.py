@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from xlsemibound.errors import InputError
 from xlsemibound.model.fact_kinds import FACT_KINDS, LossShape
+from xlsemibound.model.measure_kinds import MEASURE_KINDS
 from xlsemibound.model.vocabulary import fact_name
 from xlsemibound.tables.cells import (
     error_name,
@@ -225,7 +226,7 @@ def _read_row(
             layout.entries.append(Entry(number, filled))  # and otherwise it is a row of currencies
     elif is_fact and "fact" in filled and not names_a_fact(str(filled["fact"][0])):
         raise InputError(f"The fact in {grid.place(number, cells[0][0])} is outside its column. Move it.")
-    elif isinstance(label, str):
+    elif isinstance(label, str) and not (is_fact and _waits_for_its_value(filled)):
         layout.titles.append((number, " ".join(str(cell) for _, cell in cells)))
     return None
 
@@ -249,3 +250,11 @@ def _refuse_unreadable(cell: object, place: str, in_note: bool) -> None:
         refuse_error(cell, place)
     else:
         parse_number(cell, place)
+
+
+def _waits_for_its_value(filled: Mapping[str, tuple[object, int]]) -> bool:
+    """Whether a row has a fact and the `at` that it needs, as a template leaves it to be filled in."""
+    if not filled.keys() >= {"fact", "at"}:
+        return False
+    name = fact_name(without_currency(str(filled["fact"][0])), True)
+    return FACT_KINDS[name].at is not None or (name in MEASURE_KINDS and "at" in MEASURE_KINDS[name].required)

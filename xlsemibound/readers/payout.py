@@ -54,10 +54,10 @@ def read_payout(source: object, reading: Reading | None = None, name: str = "pay
 
 def _payout_comes_first(headings: list[str], grid: Grid) -> bool:
     first, second = map(_payout_likeness, headings)
-    if first <= second:
+    words = set(words_of(headings[0]))
+    if first <= second or not words & _OF_PAYOUT:
         return False
-    words = set(words_of(headings[0] if first > 0 else headings[1]))
-    if (first, second) != (1, -1) and not (words <= _OF_LOSS or words <= _OF_PAYOUT - _UNSURE):
+    if second >= 0 and not words <= _OF_PAYOUT - _UNSURE:
         raise InputError(
             f'Either of {quoted_list(headings)} in {grid.name} could be the loss. Head them "loss" and '
             '"payout".'

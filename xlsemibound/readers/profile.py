@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -14,10 +15,11 @@ from xlsemibound.model.profile import Band, Profile
 from xlsemibound.readers.facts import read_facts
 from xlsemibound.readers.listing.bands import OPEN_EDGE, edges_in
 from xlsemibound.readers.slip import short_amount
-from xlsemibound.readers.terms import TO_CARRY, resembled_term
+from xlsemibound.readers.terms import TO_CARRY, is_price, resembled_term
 from xlsemibound.settings import advice, option
 from xlsemibound.tables import number_text
-from xlsemibound.tables.cells import quoted, quoted_list
+from xlsemibound.tables.cells import is_blank, quoted, quoted_list
+from xlsemibound.tables.dates import year_in
 from xlsemibound.tables.grid import HEAD_ROWS, Cell, Grid, Row, cell_at, text_of, texts_among
 from xlsemibound.tables.headings import Role, Vocabulary, key, role_of
 from xlsemibound.tables.notation import is_number, rough_number
@@ -123,19 +125,17 @@ class _ProfileTable:
     def _refuse_unread(self, rows: list[Row]) -> None:
         """Refuse a column that would change the price, if it were read."""
         for heading, column in self.table.others.items():
-            cells = {text_of(cell_at(cells, column)) for _, cells in rows} - {""}
+            cells = Counter(text_of(cell) for _, row in rows if not is_blank(cell := cell_at(row, column)))
             said = f"The column {quoted(heading)} of {self.table.grid.name}"
-            if key(heading).startswith("note"):
+            if key(heading).startswith("note") or is_price(heading):
                 continue
-            if 1 < len(cells) <= _MOST_STACKED and _is_date_of_profile(heading):
+            if _is_date_of_profile(heading, cells):
                 raise InputError(
                     f"{said} has several years, whose profiles would be added up. Keep the latest one's "
                     f"rows; {TO_CARRY}"
                 )
-            if any(map(rough_number, cells)) and resembled_term(heading, True) in (
-                "deductible",
-                "attachment",
-            ):
+            term = resembled_term(heading, not self.is_property)
+            if any(map(rough_number, cells)) and term in ("deductible", "attachment"):
                 raise InputError(
                     f'{said} is not read. If policies attach there, head it "attachment"; {TO_CARRY}'
                 )
@@ -320,7 +320,13 @@ class _ProfileTable:
         return Band(label, size, premium * ratio, attachment, normalise(table.text(row, "group")))
 
 
-def _is_date_of_profile(heading: str) -> bool:
+def _is_date_of_profile(heading: str, cells: Counter[str]) -> bool:
+    """Whether a column holds a few years or dates, each on the several bands of a profile of its own."""
+    years = [year_in(cell) or 0 for cell in cells]
+    if not (
+        1 < len(cells) <= _MOST_STACKED and min(cells.values()) > 1 and 1950 < min(years) <= max(years) < 2100
+    ):
+        return False
     words = key(heading)
     dated = role_of(heading) in (Role.YEAR, Role.DATE) or re.search(r"\b(?:period|as at|as of)\b", words)
     return bool(dated) and not re.search("built|construct|indemnity|incept|expir|renew|effective", words)

@@ -201,7 +201,7 @@ class _RowReader:
                 raise self._refusal(term, "so that nothing would be paid. For no limit, leave it blank.")
         terms["reinstatements"], terms["rate"] = self._reinstatements()
         share = table.share(self.row, "share", small="ask")
-        layout.refuse_contradictions(table, self.row, self.name, 1.0 if share is None else share)
+        layout.refuse_contradictions(table, self.row, self.name)
         try:
             layer = Layer(width, attachment, share, **terms)
             if not annual:

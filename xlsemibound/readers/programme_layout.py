@@ -1,7 +1,6 @@
 """Where a programme's table has its terms, and which of its other columns can be carried along."""
 
 import difflib
-import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -19,7 +18,6 @@ from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.records import Records
 from xlsemibound.tables.source import open_grid
 from xlsemibound.tables.table import find_table
-from xlsemibound.words import percent
 
 LAYOUT = (
     "The columns are width, attachment and share; under a header, also name, aad, aal, reinstatements, rate."
@@ -182,8 +180,8 @@ def refuse_unread_terms(table: Records, names: int | None) -> None:
             raise InputError(f"The column {quoted(heading)} of {table.grid.name} {doubt}; {TO_CARRY}")
 
 
-def refuse_contradictions(table: Records, row: Row, name: str, share: float) -> None:
-    """Refuse a layer whose own words give a term that its columns leave blank, or another share."""
+def refuse_contradictions(table: Records, row: Row, name: str) -> None:
+    """Refuse a layer whose own words give a term that its columns leave blank."""
     place = table.grid.row_place(row[0])
     read = [column for heading, column in table.others.items() if not key(heading).startswith("note")]
     for text in texts_among([cell_at(row[1], column) for column in read]):
@@ -193,8 +191,8 @@ def refuse_contradictions(table: Records, row: Row, name: str, share: float) -> 
             if re.search(words, text[:500].casefold()) and not any(table.text(row, each) for each in terms):
                 raise refusal(place, f'says {quoted(text)}, but its column "{term}" is blank. Fill it in.')
     part = re.match(r"(\d+(?:\.\d+)?) ?% (?:of|p/?o|part of) ", name) if cover_in(name) else None
-    if part and not math.isclose(float(part[1]), 100 * share, abs_tol=0.5):
-        raise refusal(place, f"says {quoted(name)}, but its share is {percent(share)}. Correct one of them.")
+    if part and float(part[1]) != 100 and not table.text(row, "share"):
+        raise refusal(place, f'says {quoted(name)}, and has no share. Give it one, in a column "share".')
 
 
 def _doubt(table: Records, heading: str, cells: list[Cell], are_names: bool) -> str | None:

@@ -146,7 +146,7 @@ def year_in(text: str) -> int | None:
 
 def spans_two_years(text: str) -> bool:
     """Whether a cell names a treaty year that is no calendar year, such as 2021/22 or 1 July 2021."""
-    pair = re.search(r"(\d\d) ?[-/\u2013] ?(?:\d\d)?(\d\d)\b(?![-/])", text)
+    pair = re.search(r"(?<![\d/-])(?:\d\d)?(\d\d) ?[-/\u2013] ?(\d\d)\b(?![-/])", text)
     if (pair and int(pair[1]) + 1 == int(pair[2])) or len(set(re.findall(r"\b\d{4}\b", text))) > 1:
         return True
     return set(_parts(text)[2:]) - {0} not in (set(), {1}, {12}, {12, 31})

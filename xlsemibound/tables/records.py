@@ -73,11 +73,9 @@ class Records:
         self.unit = next(filter(None, map(unit_in, headings + beside)), None)
         columns = [i for heading, i in self.others.items() if role_of(heading) is Role.CURRENCY]
         named = {text_of(cell_at(cells, i)).strip().upper() for i in columns for _, cells in self.rows}
-        signs = [
-            *filter(None, map(currency_of, headings)),
-            *filter(is_currency, named),
-            *self._notation.currencies(),
-        ]
+        # Amounts that a heading gives a currency for are converted, whatever each was in at first.
+        headed = [*filter(None, map(currency_of, headings))]
+        signs = [*(headed or filter(is_currency, named)), *self._notation.currencies()]
         self.currency = one_currency(signs, self.grid.name)
 
     def _name_columns(self, terms: Vocabulary) -> None:

@@ -163,6 +163,6 @@ def refuse_other_units(texts: Iterable[str], table: str, losses: Unit | None = N
     for unit in filter(None, map(unit_in, texts)):
         if unit.scale != (losses.scale if losses else 1.0):
             raise InputError(
-                f'The unit in "{unit.said:.60}" of {table} is not applied, since the losses are not stated '
-                "to be in it. Write its amounts in the units of the losses, and take that unit out."
+                f'The unit in "{unit.said:.60}" of {table} is not applied. Write its amounts in the units of '
+                "the losses, and take that unit out."
             )

@@ -21,7 +21,12 @@ TABLES = (
     "Profile_Facts_Given",
 )
 
-_SENTENCES, _POINTS = 40, 48  # rows of room
+READING = ('""', "Settings_Reading")
+"""The tables of a call that only reads the claims."""
+SIZING = ('""', "Settings_Sizes", "Experience_Given")
+"""Those of a call about one claim."""
+
+SENTENCES, _POINTS = 40, 48  # rows of room
 # Each setting and its cells, under the name of the range that ends with them. A call is given only the
 # settings that it needs, so that it is not made again when another changes.
 _SETTINGS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -63,11 +68,6 @@ def arguments(part: str, tables: Sequence[str] = TABLES) -> tuple[str, ...]:
     return ("Loss_Run", *tables, *[""] * (len(TABLES) - len(tables)), f'"{part}"')
 
 
-def reading(settings: str = "Settings_Reading") -> tuple[str, str]:
-    """The tables of a call that only reads the claims."""
-    return '""', settings
-
-
 def part(work: Workings, name: str, call: str, gate: str, height: int, width: int) -> Area:
     """A table under `name`, and its first row as the name with _Headings, in which Calc can find a text."""
     table = work.table(name, quiet(call, gate), height, width, name)
@@ -98,7 +98,7 @@ def has(table: str, heading: str) -> str:
 
 def sentences(table: str, heading: str) -> list[str]:
     """Formulas for the texts under a heading."""
-    return [f'{look_up(table, row, heading)}&""' for row in range(2, _SENTENCES + 1)]
+    return [f'{look_up(table, row, heading)}&""' for row in range(2, SENTENCES + 1)]
 
 
 def define(work: Workings) -> None:
@@ -131,13 +131,13 @@ def _settings(work: Workings) -> None:
 
 def _read(work: Workings) -> None:
     gate = f'AND({HAS_CLAIMS},Paste_Check="OK")'
-    listing = work.table("What was read", quiet(price("listing", reading()), gate), 60, 2, "Claims_Listing")
+    listing = work.table("What was read", quiet(price("listing", READING), gate), 60, 2, "Claims_Listing")
     work.look_up(listing, "count", "Claims_Count")
     read = "ISNUMBER(Claims_Count)"
-    start = work.table("Starting values", quiet(price("start", reading()), read), 48, 2, "Claims_Start")
+    start = work.table("Starting values", quiet(price("start", READING), read), 48, 2, "Claims_Start")
     work.look_up(start, "knot 1", "Start_Knot")
     remains = work.look_up(start, "remains")
-    part(work, "Claims_Years", price("years", reading()), read, 2 * MOST_YEARS, 3)
+    part(work, "Claims_Years", price("years", READING), read, 2 * MOST_YEARS, 3)
 
     faulty = "SUMPRODUCT(MAX(ISERROR(Loss_Run)*ROW(Loss_Run)))"
     mend = layout.sentence("Row {} of Claims holds an error. Mend that cell.", faulty)
@@ -154,7 +154,7 @@ def _read(work: Workings) -> None:
         "Claims_Check",
         "Paste_Check",
         f'IF({unread},"OK",IF({faulty}=0,"OK",{mend}))',
-        *reasons.why(unread, "price", *arguments("listing", reading())),
+        *reasons.why(unread, "price", *arguments("listing", READING)),
         f'IF(Basis_Listed="",IF({remains}="","OK",{remains}&"{advice}"),'
         f'IF(Basis_Listed=Claims_Count,"OK",{differs}))',
     )
@@ -173,9 +173,9 @@ def _priced(work: Workings) -> None:
     exhibit = part(work, "Treaty_Exhibit", price("layers"), 'Inputs_Check="OK"', MOST_LAYERS + 2, 70)
     given = has("Treaty_Exhibit", "layer")
     part(work, "Treaty_Experience", price("experience"), given, MOST_YEARS + 2, 12 + MOST_LAYERS)
-    part(work, "Treaty_Assumptions", price("assumptions"), given, _SENTENCES, 2)
-    part(work, "Treaty_Cautions", price("cautions"), given, _SENTENCES, 2)
-    part(work, "Treaty_Notes", price("notes"), given, _SENTENCES, 2)
+    part(work, "Treaty_Assumptions", price("assumptions"), given, SENTENCES, 2)
+    part(work, "Treaty_Cautions", price("cautions"), given, SENTENCES, 2)
+    part(work, "Treaty_Notes", price("notes"), given, SENTENCES, 2)
     part(work, "Treaty_Chart", price("chart"), given, _POINTS, 6)
 
     lower = look_up("Treaty_Exhibit", "{k}+1", "annual cost lower")

@@ -255,3 +255,24 @@ def test_the_most_claims_are_read(book):
     book.paste([["Year", "Amount"], *([2015 + k % 10, amount] for k, amount in enumerate(amounts))])
     book["Basis_Growth"] = 0
     assert (book["Claims_Count"], book["Treaty_Check"]) == (MOST_CLAIMS, "OK")
+
+
+def test_rating_follows_the_experience_table_and_has_the_years_cautions(book):
+    book.paste(as_pasted(loss_run()))
+    enter(book, {"Basis_Amount": "Incurred", "Basis_Min": 250_000, "Rating_At": 1e6, "Rating_Cap": 2e6})
+    enter(book, {"Basis_Growth": 0.2, "Basis_Index": 0.05})
+    by_rate = book["Rating_Bounds"][0]
+    book["Basis_Index"] = ""
+    book["Experience!D10:D20"] = [[100 * 1.05**k] for k in range(11)]
+    assert book["Rating_Bounds"][0] == pytest.approx(by_rate, rel=0.02)
+    book["Experience!F10:G19"] = [[1, 1.2]] * 10
+    assert book["Rating_Bounds"][0][1] > by_rate[1]
+    book["Rating_Deductibles"] = [[1.5e6]] + [[""]] * (len(book["Rating_Deductibles"]) - 1)
+    assert "counts" in book["Rating_Status"]
+
+
+def test_a_layers_name_is_no_pattern(book):
+    book.paste(SMALL)
+    book["Basis_Growth"] = 0
+    type_slip(book, ("First", 1e4, 1e4, "1@100%"), ("Fire + BI (Motor)", 1e4, 2e4, "1@100%"))
+    assert book["Experience_Results"][0][4:6] == [20_000, 20_000], book["Treaty_Status"]

@@ -43,7 +43,11 @@ def spreadsheet(sheets: Sequence[Sheet], values: Values, styles: Styles, addin: 
     lists = list(dict.fromkeys(choices for sheet in sheets for choices in sheet.choices.values()))
     return tag(
         "office:spreadsheet",
-        tag("table:calculation-settings", table_automatic_find_labels="false"),
+        tag(
+            "table:calculation-settings",
+            table_automatic_find_labels="false",
+            table_use_regular_expressions="false",
+        ),
         tag("table:content-validations", *itertools.starmap(_drop_down, enumerate(lists))),
         *(_SheetElement(sheet, values, styles, lists, addin).written() for sheet in sheets),
         tag("table:named-expressions", *(_names(sheet, addin) for sheet in sheets)),

@@ -187,7 +187,7 @@ def _others(s: Sheet, work: Workings) -> None:
                 given.cell(s.names[cells[0]].top, j), Formula(f'IF({stated},{cell},"")'), look.PLAIN.fitted
             )
     # Straight below, so that one range holds what is stated and what the loss run says of one claim.
-    sizes = submission.price("sizes", submission.reading("Settings_Sizes"))
+    sizes = submission.price("sizes", submission.SIZING)
     made = work.table(
         "Facts of one claim", quiet(sizes, f"AND({READ},{submission.HAS_CLAIMS})"), 200, 6, "Facts_Made"
     )

@@ -15,6 +15,7 @@ _NOTE = (
     "under the same distribution, so it is far narrower than the ratio of their separate bounds."
 )
 _BASE = "Rating_At,Rating_Cap"
+_CAUTIONS = 6  # more than the status line has room for
 _ROWS = RELATIVITIES + 2
 
 
@@ -103,7 +104,18 @@ def sheet(work: Workings) -> Sheet:
     layout.paragraph(s, f"E14:G{last}", _NOTE, look.TEXT)
     _knots(work)
     example = 'IF(Is_Example=1,"These are simulated claims: an example, and no price.","")'
-    caution = work.joined("Cautions on the policy", [example, unpriced, 'Rating_Caution&""'], '" "')
+    alae = (
+        'IF(Basis_Alae="pro rata","The cost for the year has pro rata ALAE, and that for each claim has '
+        'not.","")'
+    )
+    # Those on the year, less the one that is said already.
+    others = (
+        f'IF({text}=Rating_Caution&"","",{text})'
+        for text in submission.sentences("Rating_Cautions", "caution")[:_CAUTIONS]
+    )
+    caution = work.joined(
+        "Cautions on the policy", [example, unpriced, alae, 'Rating_Caution&""', *others], '" "'
+    )
     reasons.line(s, work, "B11:N11", "Rating_Check", *steps, reasons.closed(given), caution=str(caution))
     s.pages, s.breaks = 2, (last + 15,)
     curve.add(s, work, last + 16)
@@ -124,7 +136,7 @@ def _knots(work: Workings) -> None:
     )
     above = f"IF({{k}}=1,0,SUMPRODUCT(ISNUMBER({amounts})*({amounts}<=C{{p}})))"
     work.columns("The knots", MOST_KNOTS, layout.quiet(f"SMALL({amounts},{above}+1)"), name="Rating_Knots")
-    sizes = submission.arguments("sizes", submission.reading("Settings_Sizes"))
+    sizes = submission.arguments("sizes", submission.SIZING)
     reasons.check(
         work,
         "Sizes_Check",
@@ -143,6 +155,10 @@ def _year(s: Sheet, work: Workings, bounds: str) -> str:
     layer = work.values("The policy as a layer", [["width", "attachment", "share"], cells])
     tables = (str(layer), "Settings_Year", "Experience_Given", "Facts_Given")
     submission.part(work, "Rating_Exhibit", submission.price("layers", tables), f"COUNT({bounds})>0", 2, 70)
+    priced = submission.has("Rating_Exhibit", "layer")
+    submission.part(
+        work, "Rating_Cautions", submission.price("cautions", tables), priced, submission.SENTENCES, 2
+    )
     headings = ("burning cost", "annual cost lower", "annual cost upper")
     yearly = [Formula(submission.look_up("Rating_Exhibit", 2, heading)) for heading in headings]
     layout.grid(

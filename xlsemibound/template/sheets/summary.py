@@ -55,8 +55,9 @@ _EXPERIENCE = {
     "index factor": "Index",
     "reported": "Reported",
     "development": "Development",
-    "claims": "Claims",
+    "development high": "Up to",
     "adjusted amount": "Adjusted amount",
+    "claims": "Claims",
 }
 
 
@@ -182,12 +183,14 @@ def _experience(s: Sheet, work: Workings, top: int) -> None:
     layers = range(1, area.width - len(headings) + 1)
     headings += map(experience.recovery, layers)
     title = f'IF({count}>{_YEARS},"The last {_YEARS} years","Experience by year")'
+    title += f'&IF(Treaty_Count>{len(layers)},", and the first {len(layers)} layers","")'
     labels = [title, *(f'"{label}"' for label in _EXPERIENCE.values())]
     labels += [f'IF({k}<=Treaty_Count,INDEX(Treaty_Names,{k},1),"")' for k in layers]
     formats = {
         "year": "0",
         "index factor": look.FACTOR,
         "development": look.FACTOR,
+        "development high": look.FACTOR,
         "claims": look.WHOLE,
         "reported": look.ROUND_PERCENT,
     }
