@@ -86,7 +86,6 @@ def _of_whole_year(
     if reported.value > share + (_SAME_SHARE if stated else _LEEWAY):
         raise InputError(
             f"{said}. Give it as a share of the whole year's claims, such as {reported.value * share:.0%}; "
-            "or write "
-            'the period above the listing\'s header, as "1 January 2021 to 31 December 2024".'
+            'or write the period above the listing\'s header, as "1 January 2021 to 31 December 2024".'
         )
     return reported

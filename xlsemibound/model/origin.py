@@ -55,6 +55,11 @@ class Origin:
     currency: str = ""
 
     @property
+    def scale(self) -> float:
+        """1,000 if the amounts are said to be in thousands."""
+        return self.unit.scale if self.unit else 1.0
+
+    @property
     def from_claims(self) -> bool:
         """Whether the facts were drawn from single claims, so that their `min` is a reporting threshold."""
         return self.largest is not None or self.threshold is not None

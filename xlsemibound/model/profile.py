@@ -29,10 +29,5 @@ class Profile:
     """Of all its bands."""
 
     @property
-    def unit(self) -> float:
-        """1,000 if its amounts are said to be in thousands."""
-        return self.origin.unit.scale if self.origin.unit else 1.0
-
-    @property
     def groups(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(band.group for band in self.bands))

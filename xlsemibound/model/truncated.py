@@ -13,7 +13,7 @@ from xlsemibound.words import amount
 def refuse_unlisted(facts: Facts, measure: Measure) -> None:
     """Refuse a cover or a ratio in which losses too small to have been listed would count."""
     # Under a plain threshold a cost per listed claim is still true, but the ratio of two covers is not.
-    start = facts.origin.listed_above or (measure.base and reported_from(facts))
+    start = facts.origin.listed_above or (measure.base and reporting_threshold(facts))
     if not start or not (isinstance(measure.form, Ratio) or measure.record.is_policy):
         return
     unlisted = start * np.array([0.5, 1 - 1e-9])
@@ -25,7 +25,7 @@ def refuse_unlisted(facts: Facts, measure: Measure) -> None:
         )
 
 
-def reported_from(facts: Facts) -> float:
+def reporting_threshold(facts: Facts) -> float:
     """The reporting threshold of the listing behind the facts, whether stated or apparent; or 0."""
     if not facts.origin.from_claims:
         return 0.0
@@ -36,7 +36,7 @@ def reported_from(facts: Facts) -> float:
 
 def refuse_uncounted(facts: Facts, measure: Measure) -> None:
     """Refuse a year's figure for a cover that claims below the reporting threshold would reach."""
-    at, start = measure.terms.at, reported_from(facts) * (1 + (measure.trend or 0.0))
+    at, start = measure.terms.at, reporting_threshold(facts) * (1 + (measure.trend or 0.0))
     if (measure.record.is_policy or measure.record.at_is == "threshold") and at < start * (1 - 1e-9):
         raise InputError(
             f"These facts are from claims listed only above about {amount(start, 3)}, so they cannot count "
@@ -52,6 +52,5 @@ def refuse_listed_count(facts: Facts) -> None:
             f"These facts describe every loss above {amount(facts.min, 10)}, though deductibles of up to "
             f"{amount(highest, 10)} kept many off the listing, so its claim count does not fit them. Price "
             "from the claims and their years. If your count has the unlisted losses too, delete the facts' "
-            "row "
-            '"Highest deductible".'
+            'row "Highest deductible".'
         )

@@ -12,7 +12,7 @@ from xlsemibound.model.curves import Curve, as_curve
 from xlsemibound.model.facts import Facts
 from xlsemibound.model.layer import Layer
 from xlsemibound.model.options import Options
-from xlsemibound.model.truncated import reported_from
+from xlsemibound.model.truncated import reporting_threshold
 from xlsemibound.outputs.exhibit import Exhibit
 from xlsemibound.outputs.table import Column, bound_columns
 from xlsemibound.pricing.bounds import Outcome, figures, known_facts
@@ -71,7 +71,7 @@ def verdict(cost: float | SemiboundError, lower: Outcome, upper: Outcome) -> str
 
 def _of_the_same_losses(curve: Curve, facts: Facts) -> Curve:
     """A listing lacks the losses below its threshold, so a curve from the ground up must lack them too."""
-    start = reported_from(facts)
+    start = reporting_threshold(facts)
     below = curve.chance_below(start) if start and curve.threshold is None else 0.0
     if below and facts.origin.listed_above:
         note = f"The curve is taken for losses above {amount(start, 10)}, as the facts are."

@@ -66,7 +66,7 @@ class ExposureRating:
         facts = self.stated[name]
         if not self.profile.is_property:
             shared_currency(self.profile.origin.currency, facts.origin.currency)
-            refuse_other_scale(bands, self.profile.unit, facts)
+            refuse_other_scale(bands, self.profile.origin.scale, facts)
         return _checked(bands, self.profile.is_property, facts, facts.origin, self.options)
 
     def _check_layers(self) -> None:

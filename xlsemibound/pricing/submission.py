@@ -11,6 +11,7 @@ from functools import cached_property
 from xlsemibound.claims.experience import Experience
 from xlsemibound.claims.listing import Listing
 from xlsemibound.claims.steps import adjusted
+from xlsemibound.claims.table import ExperienceTable
 from xlsemibound.errors import InputError
 from xlsemibound.model.facts import Fact, Facts
 from xlsemibound.model.layer import Layer
@@ -145,10 +146,7 @@ class Submission:
     @cached_property
     def _resized(self) -> Experience | None:
         """The claims under what the experience table says of their sizes, if it says anything."""
-        table, settings = (
-            read_experience(self._experience, self._reading("experience")),
-            self.settings.adjustments,
-        )
+        table, settings = self._table, self.settings.adjustments
         if self.listing is None or table is None:
             return None
         columns = {
@@ -200,11 +198,14 @@ class Submission:
         """The claims of each year, brought to the year being priced."""
         return None if self.listing is None else self._as_if(asks_growth=True)
 
+    @cached_property
+    def _table(self) -> ExperienceTable | None:
+        return read_experience(self._experience, self._reading("experience"))
+
     def _as_if(self, *, asks_growth: bool) -> Experience:
         assert self.listing is not None
-        table = read_experience(self._experience, self._reading("experience"))
         return Experience(
-            self.listing, table, self.settings.adjustments, self.stated, asks_growth=asks_growth
+            self.listing, self._table, self.settings.adjustments, self.stated, asks_growth=asks_growth
         )
 
     @cached_property
@@ -246,10 +247,10 @@ class Submission:
                 f"A 'swiss re curve' is about the profile. Give it in {option('profile_facts')}."
             )
         if profile := self.profile:
-            if profile.unit != (unit := self.origin.unit.scale if self.origin.unit else 1.0):
+            if profile.origin.scale != (unit := self.origin.scale):
                 raise InputError(
-                    f"The risk profile is in units of {amount(profile.unit)}, and the claims in units of "
-                    f"{amount(unit)}. Put both in the same units, and say so in their headings."
+                    f"The risk profile is in units of {amount(profile.origin.scale)}, and the claims in "
+                    f"units of {amount(unit)}. Put both in the same units, and say so in their headings."
                 )
             return ExposureRating(profile, curve, self.programme.readable(), options)
         if curve:
@@ -286,7 +287,7 @@ class Submission:
             return ("Moments are not used: a price rests on what the claims say across each layer.",)
         about_claims = [option(keyword) for keyword in self.settings.about_claims()]
         if self._profile is None:
-            if read_experience(self._experience) is not None:
+            if self._table is not None:
                 raise InputError(
                     "An experience table needs the claims of its years. Add them, or leave it out."
                 )
@@ -294,7 +295,7 @@ class Submission:
                 raise InputError("There is nothing to price from. Give claims, a risk profile or facts.")
             if about_claims:
                 raise InputError(f"There are no claims. Add them, or leave out {about_claims[0]}.")
-        idle = ["the experience table"] if read_experience(self._experience) is not None else []
+        idle = ["the experience table"] if self._table is not None else []
         if not self.stated:
             given = {"min": self.settings.adjustments.min, "credibility": self.settings.terms.credibility}
             idle += [*about_claims, *(option(name) for name, value in given.items() if value is not None)]

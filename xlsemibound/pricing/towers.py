@@ -47,9 +47,10 @@ def tower(
         count = as_number(claim_count, "claim_count")
         if not 0 < count < math.inf:
             raise InputError(f"The claim count must be above 0, not {amount(count)}; or leave it blank.")
-        refuse_listed_count(known_facts(facts))
         periods[f"for {amount(count)} claims"] = count
     known = known_facts(facts)
+    if claim_count is not None:
+        refuse_listed_count(known)
     programme = read_programme(layers, annual=False, losses=known.origin)
     measures = [layer.measure for layer in sound_layers(programme)]
     total = Measure(reduce(operator.add, (measure.payoff() for measure in measures)))

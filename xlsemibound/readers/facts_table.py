@@ -33,7 +33,7 @@ from xlsemibound.tables.grid import Formatted, Grid, is_percentage
 from xlsemibound.tables.notation import SmallTableNumbers
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.table import SPLIT_NUMBER
-from xlsemibound.tables.units import refuse_mixed, unit_in, without_currency
+from xlsemibound.tables.units import one_currency, refuse_mixed, unit_in, without_currency
 from xlsemibound.words import listed, normalise
 
 _RUN_TOGETHER = re.compile(r"([^\W\d][^,;:=\t]{0,40}?)\s*[,;:=\s]\s*[-+$€£]?[0-9][0-9.,;% ]*")
@@ -129,11 +129,9 @@ def _number_reader(
             return notation.at(row, column)
         return float(cell) if is_plain_number(cell) else parse_number(cell, grid.place(row, column))
 
-    return (
-        (number, notation.notes, max(sorted(notation.currencies()), key=len, default=""))
-        if notation
-        else (number, [], "")
-    )
+    if notation is None:
+        return number, [], ""
+    return number, notation.notes, one_currency(notation.currencies(), grid.name)
 
 
 def _fact(entry: Entry, grid: Grid, number: Callable[[object, int, int], float]) -> Fact:

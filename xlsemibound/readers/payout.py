@@ -6,7 +6,7 @@ from xlsemibound.errors import InputError
 from xlsemibound.limits import MAX_FACTS
 from xlsemibound.piecewise import Piecewise
 from xlsemibound.tables.cells import is_blank, is_heading, quoted_list, refusal
-from xlsemibound.tables.grid import Grid, cell_at, texts_among
+from xlsemibound.tables.grid import Grid, cell_at
 from xlsemibound.tables.headings import word_set, words_of
 from xlsemibound.tables.notation import SmallTableNumbers, holds_value, is_number
 from xlsemibound.tables.reading import Reading
@@ -40,9 +40,7 @@ def read_payout(source: object, reading: Reading | None = None, name: str = "pay
     headings = list(map(table.heading, columns))
     if _payout_comes_first(headings, grid):
         columns.reverse()
-    refuse_other_units(
-        [*headings, *(text for _, cells in table.titles for text in texts_among(cells))], grid.name
-    )
+    refuse_other_units([*headings, *table.title_texts], grid.name)
 
     figures = {(number, column): cell_at(cells, column) for number, cells in rows for column in columns}
     points = SmallTableNumbers(grid, figures, reading.decimal).numbers().reshape(-1, 2).tolist()

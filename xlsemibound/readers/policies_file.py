@@ -11,7 +11,7 @@ from xlsemibound.readers.book_columns import meaning_of
 from xlsemibound.readers.policies import Layout, read_layout
 from xlsemibound.readers.terms import as_carried
 from xlsemibound.tables.cells import is_blank, quoted
-from xlsemibound.tables.grid import Cell, Grid, is_percentage, text_of, texts_among
+from xlsemibound.tables.grid import Cell, Grid, is_percentage, text_of
 from xlsemibound.tables.notation import Notation, holds_value, refuse_uncalculated
 from xlsemibound.tables.reading import Reading
 from xlsemibound.tables.source import open_grid
@@ -49,8 +49,7 @@ def read_book(
             "Put all amounts in one unit, write percentages as 5%, and remove the row of units."
         )
     if shared is not None:
-        titles = [text for _, cells in table.titles for text in texts_among(cells)]
-        refuse_other_units(titles, grid.name, shared.origin.unit)
+        refuse_other_units(table.title_texts, grid.name, shared.origin.unit)
     units = [(table.units or [])[column : column + 1] or [""] for column in numeric]
     refuse_mixed([unit for (unit,) in units], lambda index: f"column {quoted(table.title(numeric[index]))}")
 

@@ -20,7 +20,7 @@ from xlsemibound.settings import advice, option
 from xlsemibound.tables import number_text
 from xlsemibound.tables.cells import is_blank, quoted, quoted_list
 from xlsemibound.tables.dates import year_in
-from xlsemibound.tables.grid import HEAD_ROWS, Cell, Grid, Row, cell_at, text_of, texts_among
+from xlsemibound.tables.grid import HEAD_ROWS, Cell, Grid, Row, cell_at, text_of
 from xlsemibound.tables.headings import Role, Vocabulary, key, role_of
 from xlsemibound.tables.notation import is_number, rough_number
 from xlsemibound.tables.reading import Reading
@@ -103,12 +103,12 @@ class _ProfileTable:
     def __init__(self, table: Records, loss_ratio: float | None) -> None:
         self.table, self.loss_ratio, self.cautions = table, loss_ratio, dict[str, None]()
         headings = {term: table.heading(term) for term in _AMOUNTS if term in table.columns}
-        beside = [text for _, cells in (*table.table.titles, *table.remarks) for text in texts_among(cells)]
         units = {
-            term: next(filter(None, map(unit_in, [name, *beside])), None) for term, name in headings.items()
+            term: next(filter(None, map(unit_in, [name, *table.beside])), None)
+            for term, name in headings.items()
         }
         self.scales = {term: unit.scale if unit else 1.0 for term, unit in units.items()}
-        self.unit = next(iter(units.values()))
+        self.unit, self.scale = next(iter(units.values())), next(iter(self.scales.values()))
         sizes = " ".join(key(name) for term, name in headings.items() if term in ("band", "limit"))
         self.is_property = "limit" not in sizes
         if not self.is_property and not headings.keys().isdisjoint({"sum_insured", "total"}):
@@ -169,7 +169,8 @@ class _ProfileTable:
             return False
         if not any(self.table.text(row, term) for term in ("average", "sum_insured", "total", "limit")):
             return self._edges(row) == _NO_EDGES
-        size, *sizes = (self._size(each, self._are_totals(bands)) for each in (row, *bands))
+        totals = self._are_totals(bands)
+        size, *sizes = (self._size(each, totals) for each in (row, *bands))
         return min(sizes) <= size <= max(sizes) or agrees(size, sum(sizes), len(sizes))
 
     def profile(self) -> Profile:
@@ -209,7 +210,7 @@ class _ProfileTable:
         value = self.table.number(row, term)
         if value is not None and value < 0:
             raise InputError(f"The {term.replace('_', ' ')} in {self.table.place(row, term)} is negative.")
-        return None if value is None else value * self.scales[term] / (self.unit.scale if self.unit else 1)
+        return None if value is None else value * self.scales[term] / self.scale
 
     def _in_text(self, text: str, row: Row, term: str) -> float:
         # With no other sign of the decimal mark, the comma in the edge of a band groups thousands.
@@ -221,7 +222,7 @@ class _ProfileTable:
             raise InputError(
                 f"The band in {self.table.place(row, term)} holds {quoted(text)}, {error}"
             ) from None
-        return whole / (self.unit.scale if self.unit else 1)
+        return whole / self.scale
 
     def _edges(self, row: Row) -> tuple[float, float]:
         table = self.table
@@ -239,8 +240,8 @@ class _ProfileTable:
                 top = self._in_text(last, row, term) if last else math.inf
                 suffix = re.search(r"(?<=[\d ])[a-z]+\.?$", last, re.IGNORECASE)  # as in "1 - 2m"
                 shared = short_amount(first + suffix[0], table.decimal) if suffix else None
-                if shared and shared / (self.unit.scale if self.unit else 1) <= top:
-                    start = shared / (self.unit.scale if self.unit else 1)
+                if shared and shared / self.scale <= top:
+                    start = shared / self.scale
                 return start, top
         return _NO_EDGES
 

@@ -95,7 +95,6 @@ def read_programme(
     losses, currency = losses or Origin(), _currency(table, names)
     refuse_other_units(_texts_of_units(table), grid.name, losses.unit)
     shared_currency(losses.currency, currency)
-    unit = losses.unit.scale if losses.unit else 1.0
     layout.refuse_unread_terms(table, names)
     carried = {
         heading: as_carried(heading, cells, grid, table.decimal)
@@ -103,7 +102,9 @@ def read_programme(
         if column != names and not all(map(is_blank, cells := layout.cells_of(table, column)))
     }
     rows = [
-        _RowReader(table, row, names, unit).read(annual, tuple(cells[index] for cells in carried.values()))
+        _RowReader(table, row, names, losses.scale).read(
+            annual, tuple(cells[index] for cells in carried.values())
+        )
         for index, row in enumerate(table.rows)
     ]
     if len(rows) > 2 and _sums_up(rows[-1].layer, rows[:-1]):

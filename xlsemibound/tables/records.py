@@ -69,8 +69,11 @@ class Records:
         self.decimal = self._notation.decimal
 
         headings = [self.table.heading(column) for column in self.columns.values()]
-        beside = [text for _, cells in (*self.table.titles, *self.remarks) for text in texts_among(cells)]
-        self.unit = next(filter(None, map(unit_in, headings + beside)), None)
+        self.beside = [
+            *self.table.title_texts,
+            *(text for _, cells in self.remarks for text in texts_among(cells)),
+        ]
+        self.unit = next(filter(None, map(unit_in, headings + self.beside)), None)
         columns = [i for heading, i in self.others.items() if role_of(heading) is Role.CURRENCY]
         named = {text_of(cell_at(cells, i)).strip().upper() for i in columns for _, cells in self.rows}
         # Amounts that a heading gives a currency for are converted, whatever each was in at first.

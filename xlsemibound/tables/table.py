@@ -43,6 +43,10 @@ class HeadedTable:
         return self.grid.head[: max(self.start - 1 - (self.units is not None), 0)]
 
     @property
+    def title_texts(self) -> list[str]:
+        return [text for _, cells in self.titles for text in texts_among(cells)]
+
+    @property
     def header_row(self) -> int:
         return self.grid.head[len(self.titles)][0]
 

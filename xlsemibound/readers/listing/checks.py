@@ -8,7 +8,7 @@ from xlsemibound.model.origin import Unit
 from xlsemibound.readers.listing.survey import SurveyedColumn
 from xlsemibound.settings import advice, option
 from xlsemibound.tables.cells import quoted, quoted_list
-from xlsemibound.tables.grid import cell_at, text_of, texts_among
+from xlsemibound.tables.grid import cell_at, text_of
 from xlsemibound.tables.headings import Role, key, role_of, word_set, words_of
 from xlsemibound.tables.table import HeadedTable
 from xlsemibound.tables.units import unit_in, without_currency
@@ -93,7 +93,7 @@ def stated_unit(
                 )
             if units & _SCALES and (unit := unit_in(f"({column.cells[0]})") or unit_in(column.cells[0])):
                 return unit._replace(said=column.cells[0])
-    said = [table.heading(amounts), *title_texts(table), *remarks]
+    said = [table.heading(amounts), *table.title_texts, *remarks]
     found = next(filter(None, map(unit_in, said)), None)
     if scale := table.scale(amounts):  # in a row of units, "k" or "m" alone is one
         return (unit_in(scale) or unit_in(f"({scale})") or Unit(1.0, ""))._replace(said=scale)
@@ -105,7 +105,3 @@ def unit_cautions(unit: Unit | None) -> list[str]:
     if unit is None:
         return []
     return [f"The unit {quoted(unit.said)} is not applied. Give knots and terms in the listing's unit."]
-
-
-def title_texts(table: HeadedTable) -> list[str]:
-    return [cell for _, cells in table.titles for cell in texts_among(cells)]

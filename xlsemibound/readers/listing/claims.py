@@ -136,7 +136,7 @@ class _Claims:
         span = f"{'columns' if self._grid.across else 'rows'} {numbers[0]} to {numbers[-1]}"
         return replace(
             listing,
-            stated_period=stated_period([*checks.title_texts(table), *rows.remarks[:20]]),
+            stated_period=stated_period([*table.title_texts, *rows.remarks[:20]]),
             unit=unit,
             currency=max(self._currencies, key=len).strip(),
             source=f"{listing.size_in_words()} in {self._where}, {span}",
